@@ -1,0 +1,3 @@
+from poolpy_cli.main import main
+
+main()

@@ -1,0 +1,10 @@
+"""Sizes past which input is refused at once rather than left to exhaust the machine."""
+
+MAX_SAMPLES = 1_000_000
+MAX_POOLS = 100_000
+MAX_DESIGN_CELLS = 200_000_000
+MAX_TABLE_ROWS = 10_000_000
+MAX_TABLE_CELLS = 200_000_000
+MAX_TABLE_BYTES = 1_000_000_000
+MAX_CELL_CHARACTERS = 100_000
+MAX_NAME_CHARACTERS = 200

@@ -1,0 +1,128 @@
+"""A file's cells as text, each knowing its place so that errors can name it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from numpy.typing import DTypeLike, NDArray
+
+from ..errors import InputError, listing
+from .values import label_key, parse_flag, parse_number
+
+_PREAMBLE_ROWS = 200
+_MOST_BAD_CELLS = 5
+
+Columns = slice | list[int]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Trimmed cells, without empty rows and columns. `lines` holds each row's line in the file."""
+
+    source: str
+    cells: NDArray[np.object_]
+    lines: NDArray[np.int64]
+    delimiter: str
+
+    def without_title(self) -> "Grid":
+        """Drop the one-cell lines and comments that stand above a wider table."""
+        for row, cells in enumerate(self.cells[:_PREAMBLE_ROWS]):
+            if np.count_nonzero(cells != "") > 1 and not cells[0].startswith("# "):
+                return self._from_row(row)
+        return self
+
+    def with_header(self, expected: Iterable[str] = ()) -> "Table":
+        """Split off the header: the row with most `expected` labels, or else the first."""
+        keys = {label_key(label) for label in expected}
+        hits = [
+            len(keys.intersection(map(label_key, cells))) if keys else 0
+            for cells in self.cells[:_PREAMBLE_ROWS]
+        ]
+        grid = self._from_row(int(np.argmax(hits))) if any(hits) else self.without_title()
+        header = tuple(grid.cells[0])
+        return Table(self.source, grid.cells[1:], grid.lines[1:], self.delimiter, header)
+
+    def _from_row(self, row: int) -> "Grid":
+        if row == 0:
+            return self
+        cells = self.cells[row:]
+        used = (cells != "").any(axis=0)
+        return Grid(self.source, cells[:, used], self.lines[row:], self.delimiter)
+
+
+@dataclass(frozen=True)
+class Table(Grid):
+    """The rows below a header."""
+
+    header: tuple[str, ...]
+
+    def find(self, *labels: str) -> int | None:
+        """The column under the first of `labels` that is there, whatever its case and spacing."""
+        keys = [label_key(name) for name in self.header]
+        for label in labels:
+            count = keys.count(label_key(label))
+            if count > 1:
+                raise InputError(f"{self.source}: {count} columns are named '{label}'. Keep one.")
+            if count:
+                return keys.index(label_key(label))
+        return None
+
+    def require(self, *labels: str) -> int:
+        column = self.find(*labels)
+        if column is None:
+            raise InputError(
+                f"{self.source}: there is no column '{labels[0]}', only "
+                f"{listing(self.header)}. Add it to the header."
+            )
+        return column
+
+    def texts(self, *labels: str) -> list[str]:
+        """A column's cells; all empty if the column is absent."""
+        column = self.find(*labels)
+        return [""] * len(self.cells) if column is None else self.cells[:, column].tolist()
+
+    def place(self, row: int, column: int | None = None) -> str:
+        """Where a row or cell stands, to open an error message with."""
+        line = f"{self.source}, line {self.lines[row]}"
+        if column is None:
+            return line
+        label = f"'{self.header[column]}'" if self.header[column] else column + 1
+        return f"{line}, column {label}"
+
+    def flags(self, columns: Columns, *, blank: bool | None = None) -> NDArray[np.bool_]:
+        """Yes/no cells. An empty one reads as `blank`, or is refused if that is None."""
+        return self.convert(columns, parse_flag, np.bool_, blank=blank)
+
+    def numbers(self, columns: Columns, *, blank: float | None = None) -> NDArray[np.float64]:
+        """Numeric cells. An empty one reads as `blank`, or is refused if that is None."""
+        parse = partial(parse_number, decimal_comma=self.delimiter == ";")
+        return self.convert(columns, parse, np.float64, blank=blank)
+
+    def convert(
+        self,
+        columns: Columns,
+        parse: Callable[[str], object],
+        dtype: DTypeLike,
+        *,
+        blank: object = None,
+    ) -> NDArray:
+        """Parse each distinct text once. The ValueError of `parse` ends the user's message."""
+        block = self.cells[:, columns]
+        codes, texts = pd.factorize(block.ravel())
+        values = np.zeros(len(texts), dtype)
+        problems: list[str] = []
+        for code, text in enumerate(texts):
+            try:
+                values[code] = blank if text == "" and blank is not None else parse(text)
+            except ValueError as error:
+                row, offset = divmod(int(np.argmax(codes == code)), block.shape[1])
+                column = int(np.arange(len(self.header))[columns][offset])
+                shown = repr(text[:40]) if text else "the empty cell"
+                problems.append(f"{self.place(row, column)}: {shown} {error}.")
+                if len(problems) == _MOST_BAD_CELLS:
+                    break
+        if problems:
+            raise InputError(*problems)
+        return values[codes].reshape(block.shape)
