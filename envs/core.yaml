@@ -1,0 +1,10 @@
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python=3.12
+  - numpy=2.2
+  - pandas=2.2
+  - python-calamine=0.4
+  - pyyaml=6.0

@@ -1,0 +1,11 @@
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python=3.12
+  - numpy=2.2
+  - pandas=2.2
+  - macs3=3.0.4
+  - scipy=1.15
+  - pybigtools=0.2.4

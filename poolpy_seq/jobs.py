@@ -1,0 +1,79 @@
+"""What every workflow script does around its work: keep a log, and tell the user what matters."""
+
+import json
+import logging
+import os
+import subprocess
+import sys
+import traceback
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TextIO
+
+from poolpy_core import InputError
+from poolpy_core.files import write_text
+
+NOTICES_SUFFIX = ".notices.json"
+_LOG_LINES_SHOWN = 12
+
+
+class _Notices(logging.Handler):
+    """Warnings and errors go to the terminal, and beside the log for the end of the run.
+
+    On a cluster a job has no terminal, so the second copy is the one that the user sees.
+    """
+
+    def __init__(self, terminal: TextIO, path: Path) -> None:
+        super().__init__(logging.WARNING)
+        self.terminal, self.path = terminal, path
+        self.kept: list[tuple[str, str]] = []
+        path.unlink(missing_ok=True)
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.tell("Warning", record.getMessage())
+
+    def tell(self, kind: str, message: str) -> None:
+        print(f"{kind}: {message}", file=self.terminal, flush=True)
+        self.kept.append((kind, message))
+        write_text(self.path, json.dumps(self.kept))
+
+
+@contextmanager
+def running(snakemake: Any) -> Iterator[None]:
+    """Run a script's body with all output, its programs' too, going to the rule's first log."""
+    log = Path(snakemake.log[0])
+    notices = _Notices(_divert_output(log), log.with_suffix(NOTICES_SUFFIX))
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", force=True)
+    for package in ("poolpy_core", "poolpy_seq", "__main__"):
+        logging.getLogger(package).setLevel(logging.INFO)
+        logging.getLogger(package).addHandler(notices)
+    try:
+        yield
+    except InputError as error:
+        print(error, file=sys.stderr)
+        notices.tell("Error", str(error))
+        sys.exit(2)
+    except Exception as error:
+        cause = _cause(error, log)
+        traceback.print_exc()
+        notices.tell("Failure", f"{snakemake.rule} stopped: {cause}\nThe full log is {log}.")
+        sys.exit(1)
+
+
+def _divert_output(log: Path) -> TextIO:
+    """Point this process's output at the log, and return what was its standard error."""
+    terminal = os.fdopen(os.dup(2), "w", encoding="utf-8")
+    log.write_bytes(b"")
+    with log.open("ab") as stream:
+        os.dup2(stream.fileno(), 1)
+        os.dup2(stream.fileno(), 2)
+    return terminal
+
+
+def _cause(error: Exception, log: Path) -> str:
+    if not isinstance(error, subprocess.CalledProcessError):
+        return f"{type(error).__name__}: {error}"
+    with log.open(encoding="utf-8", errors="replace") as lines:
+        return f"{error}\n{''.join(deque(lines, _LOG_LINES_SHOWN))}".rstrip()

@@ -1,0 +1,15 @@
+"""What the Snakefile needs while it is parsed: the checked project, targets and resources."""
+
+from poolpy_seq.project.loading import Project, load_project
+from poolpy_seq.project.rules import Targets, code_digest, memory, minutes
+from poolpy_seq.project.terminal import open_project
+
+__all__ = [
+    "Project",
+    "Targets",
+    "code_digest",
+    "load_project",
+    "memory",
+    "minutes",
+    "open_project",
+]

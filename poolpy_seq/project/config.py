@@ -1,0 +1,89 @@
+"""A user's config, laid over its assay's preset and the schemas' defaults."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from poolpy_core.errors import InputError, Problems, listing, suggestion
+from poolpy_seq.bundle import ROOT
+from poolpy_seq.project.schema import complaints, expanded, load_schema, normalised, with_defaults
+
+_PRESETS = ROOT / "resources/presets"
+
+
+@dataclass(frozen=True)
+class CheckedConfig:
+    """Every setting. The `faulty` keys hold their defaults, so that checking can go on."""
+
+    settings: dict[str, Any]
+    faulty: frozenset[str]
+
+    def is_sound(self, section: str) -> bool:
+        return not any(key.partition(".")[0] == section for key in self.faulty)
+
+
+def check_config(given: Mapping[str, Any], source: str, problems: Problems) -> CheckedConfig:
+    schema = load_schema("config.schema.yaml")
+    faulty: set[str] = set()
+
+    def sound_part(layer: Mapping[str, Any], name: str) -> dict[str, Any]:
+        layer = normalised(layer, schema)
+        for key, complaint in list(complaints(layer, schema)):
+            problems.add(f"{name}: '{key}' {complaint}")
+            faulty.add(key)
+            _remove(layer, key)
+        return dict(layer)
+
+    settings = sound_part(given, source)
+    assay, seen = with_defaults(settings, schema)["assay"], set()
+    with problems.gathering():
+        # A user's preset may name the one that it builds on.
+        while assay and (path := _preset_path(assay, source)) not in seen:
+            seen.add(path)
+            preset = sound_part(read_yaml(path), source := str(path))
+            assay = preset.pop("assay", None)
+            settings = _merged(preset, settings)
+    return CheckedConfig(with_defaults(settings, schema), frozenset(faulty))
+
+
+def read_yaml(path: Path) -> dict[str, Any]:
+    try:
+        content = yaml.safe_load(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    except yaml.YAMLError as error:
+        raise InputError(f"{path}: this is not YAML. {error}") from None
+    if not isinstance(content, dict | None):
+        raise InputError(f"{path}: must hold 'key: value' lines.")
+    return content or {}
+
+
+def _preset_path(assay: str, source: str) -> Path:
+    if assay.endswith((".yaml", ".yml")):
+        return Path(expanded(assay))
+    presets = {path.stem: path for path in sorted(_PRESETS.glob("*.yaml"))}
+    if assay not in presets:
+        raise InputError(
+            f"{source}: 'assay' must be one of {listing(list(presets))} or your own .yaml file, "
+            f"not '{assay}'.{suggestion(assay, presets)}"
+        )
+    return presets[assay]
+
+
+def _merged(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
+    merged = {**under, **over}
+    for key in under.keys() & over.keys():
+        if isinstance(under[key], Mapping) and isinstance(over[key], Mapping):
+            merged[key] = _merged(under[key], over[key])
+    return merged
+
+
+def _remove(settings: Any, key: str) -> None:
+    section, _, rest = key.partition(".")
+    if key in settings or not rest:
+        settings.pop(key, None)
+    else:
+        _remove(settings[section], rest)

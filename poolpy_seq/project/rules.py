@@ -1,0 +1,54 @@
+"""Helpers for writing rules: targets, resources, and reruns when code changes."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+_PACKAGES = Path(__file__).resolve().parents[2]
+
+
+class Targets:
+    """The files that each stage adds to the named targets."""
+
+    def __init__(self) -> None:
+        self._files: dict[str, list[str]] = defaultdict(list)
+
+    def add(self, target: str, *files: str | Iterable[str]) -> None:
+        for group in files:
+            self._files[target] += [group] if isinstance(group, str) else group
+
+    def of(self, target: str) -> list[str]:
+        return list(self._files[target])
+
+    def everything(self) -> list[str]:
+        return [path for files in self._files.values() for path in files]
+
+
+def memory(base_mb: int, *, per_input_mb: float = 0) -> Callable[..., int]:
+    """A rule's `mem_mb`: grows with its input, and doubles with every retry."""
+    return _growing(base_mb, per_input_mb)
+
+
+def minutes(base: int, *, per_input_gb: float = 0) -> Callable[..., int]:
+    """A rule's `runtime`: grows with its input, and doubles with every retry."""
+    return _growing(base, per_input_gb / 1024)
+
+
+def _growing(base: int, per_mb: float) -> Callable[..., int]:
+    def amount(wildcards: Any, input: Any, attempt: int) -> int:
+        return round(base + (per_mb * input.size_mb if per_mb else 0)) * 2 ** (attempt - 1)
+
+    return amount
+
+
+def code_digest(*parts: str) -> str:
+    """A param that reruns its rule when these modules or folders of our packages change."""
+    digest = hashlib.sha256()
+    for part in parts:
+        path = _PACKAGES / part
+        for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
+            if not file.is_dir() and "__pycache__" not in file.parts:
+                digest.update(file.read_bytes())
+    return digest.hexdigest()[:12]

@@ -1,0 +1,144 @@
+"""The library sheet, checked row by row and against the design."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import fields
+from pathlib import Path
+
+from poolpy_core import Design
+from poolpy_core.errors import Problems, listing, suggestion
+from poolpy_core.names import file_stems, name_problems
+from poolpy_core.tables import Table, label_key, read_table
+from poolpy_seq.libraries import Lane, Library
+from poolpy_seq.project.schema import complaints, load_schema, normalised
+
+logger = logging.getLogger(__name__)
+
+Row = dict[str, str]
+
+_LANE_COLUMNS = [field.name for field in fields(Lane)]
+_SOURCES = [column for column in _LANE_COLUMNS if column != "fq2"]
+
+
+def read_libraries(path: str, design: Design | None, problems: Problems) -> list[Library]:
+    """The sheet's libraries in order. `design` is None when it has problems of its own."""
+    schema = load_schema("libraries.schema.yaml")
+    table = read_table(path, schema["properties"])
+    with problems.gathering():
+        for column in schema["required"]:
+            table.require(column)
+        _warn_of_misspelt_columns(table, list(schema["properties"]))
+        rows = _rows(table)
+        for number, row in enumerate(rows):
+            for problem in _row_problems(row, design):
+                problems.add(f"{table.place(number)}: {problem}")
+        libraries = _grouped(table, rows, problems)
+        for problem in [*_reused_sources(table, rows), *_sheet_problems(libraries, design)]:
+            problems.add(f"{table.source}: {problem}")
+        file_stems((library.name for library in libraries), "library")
+        return libraries
+    return []
+
+
+def _warn_of_misspelt_columns(table: Table, known: list[str]) -> None:
+    # Other columns are the user's own notes, but a misspelt fq2 would quietly unpair the reads.
+    absent = [column for column in known if table.find(column) is None]
+    for label in table.header:
+        if label_key(label) not in known and (hint := suggestion(label, absent)):
+            logger.warning("%s: the column '%s' is not used.%s", table.source, label, hint)
+
+
+def _rows(table: Table) -> list[Row]:
+    schema = load_schema("libraries.schema.yaml")
+    columns = {column: table.texts(column) for column in schema["properties"]}
+    columns["role"] = [role.casefold() for role in columns["role"]]
+    return [
+        normalised({key: cell for key, cell in zip(columns, cells, strict=True) if cell}, schema)
+        for cells in zip(*columns.values(), strict=True)
+    ]
+
+
+def _row_problems(row: Row, design: Design | None) -> Iterator[str]:
+    for column, complaint in complaints(row, load_schema("libraries.schema.yaml")):
+        yield f"'{column}' {complaint}"
+    sources = [column for column in _SOURCES if column in row]
+    if len(sources) != 1:
+        found = " and ".join(sources) or "no source"
+        yield f"the row has {found}. Fill exactly one of {listing(_SOURCES)}."
+    elif "fq2" in row and "fq1" not in row:
+        yield "'fq2' is filled without 'fq1'. Give both mates, or empty it."
+    role, target = row.get("role"), row.get("target", "")
+    if role == "control" and target:
+        yield f"a control serves all pools and has no target. Remove '{target}'."
+    elif role in ("pool", "single") and design is not None:
+        kind, known = ("pool", design.pools) if role == "pool" else ("sample", design.samples)
+        if target not in known:
+            hint = suggestion(target, known) or f" Its {kind}s are {listing(known)}."
+            yield f"the target '{target}' is not a {kind} of the design.{hint}"
+
+
+def _grouped(table: Table, rows: list[Row], problems: Problems) -> list[Library]:
+    numbers_of = defaultdict(list)
+    for number, row in enumerate(rows):
+        if "library" in row:
+            numbers_of[row["library"]].append(number)
+    libraries = []
+    for name, numbers in numbers_of.items():
+        first = rows[numbers[0]]
+        for number in numbers[1:]:
+            if difference := _lane_difference(first, rows[number]):
+                problems.add(
+                    f"{table.place(number)}: this lane of '{name}' differs from line "
+                    f"{table.lines[numbers[0]]} in {difference}. Make it a library of its own."
+                )
+        lanes = [{key: rows[number].get(key, "") for key in _LANE_COLUMNS} for number in numbers]
+        role, target = first.get("role", ""), first.get("target", "")
+        libraries.append(Library(name, role, target, tuple(Lane(**lane) for lane in lanes)))
+    return libraries
+
+
+def _lane_difference(first: Row, other: Row) -> str | None:
+    for column in ("role", "target"):
+        if first.get(column) != other.get(column):
+            return f"its {column}"
+    return None if first.keys() == other.keys() else "which source columns are filled"
+
+
+def _reused_sources(table: Table, rows: list[Row]) -> Iterator[str]:
+    """The same reads in two pools would spell a code that no sample wrote."""
+    uses = defaultdict(list)
+    for number, row in enumerate(rows):
+        for column in _LANE_COLUMNS:
+            if column in row:
+                uses[_identity(row[column])].append((number, row[column]))
+    for places in uses.values():
+        numbers = [number for number, _ in places]
+        roles = [rows[number].get("role") for number in numbers]
+        lines = listing([str(table.lines[number]) for number in numbers])
+        if len(set(roles)) < len(roles):
+            yield f"{places[0][1]} is given more than once, on lines {lines}. Correct the wrong one."
+        elif len(roles) > 1:
+            logger.warning(
+                "%s: %s is both a %s and a %s (lines %s). Check that this is meant.",
+                *(table.source, places[0][1], roles[0], roles[1], lines),
+            )
+
+
+def _identity(source: str) -> object:
+    """The same for a file under any path or link."""
+    try:
+        status = Path(source).stat()
+    except OSError:
+        return source
+    return (status.st_dev, status.st_ino) if status.st_ino else Path(source).resolve()
+
+
+def _sheet_problems(libraries: list[Library], design: Design | None) -> Iterator[str]:
+    yield from name_problems([library.name for library in libraries], "library")
+    sequenced = {library.target for library in libraries if library.role == "pool"}
+    if design is not None and (missing := [p for p in design.pools if p not in sequenced]):
+        yield (
+            f"no library has the target {listing(missing)}. Every pool of the design needs a "
+            "row with the role 'pool'."
+        )

@@ -1,0 +1,2 @@
+# DAP-seq as in the PoolPy paper, whose settings are the workflow's defaults.
+{}

@@ -1,0 +1,3 @@
+description: From reads to fragments.
+type: object
+properties: {}

@@ -1,0 +1,3 @@
+description: What is made of the decoded peaks.
+type: object
+properties: {}

@@ -1,0 +1,13 @@
+description: From the pools' signal to each sample's events.
+type: object
+properties:
+  method:
+    description: The model of counts, or the paper's lookup of yes/no patterns.
+    enum: [likelihood, threshold]
+    default: likelihood
+  min_probability:
+    description: The least probability at which an event is given to a sample.
+    type: number
+    minimum: 0.5
+    maximum: 1
+    default: 0.9

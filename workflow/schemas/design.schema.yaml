@@ -1,0 +1,49 @@
+description: Which sample goes into which pools. Give `file`, or `samples` to have a design chosen.
+type: object
+properties:
+  file:
+    description: A design, with a row for each sample and a column for each pool.
+    type: string
+    format: file
+  samples:
+    description: How many samples there are, or a sheet of their names.
+    type: [integer, string]
+    minimum: 1
+    format: file
+  prevalence:
+    description: The share of samples expected to be positive at one site.
+    type: number
+    exclusiveMinimum: 0
+    exclusiveMaximum: 1
+  max_positives:
+    description: The most samples positive at one site that must be told apart. Give this or `prevalence`.
+    type: integer
+    minimum: 1
+  max_error:
+    description: With `prevalence`, the accepted chance of more positives than the design resolves.
+    type: number
+    exclusiveMinimum: 0
+    exclusiveMaximum: 1
+    default: 0.01
+  method:
+    description: A method that `poolpy compare` lists, or `auto`.
+    type: string
+    default: auto
+  max_pool_size:
+    description: The most samples in one pool.
+    type: integer
+    minimum: 1
+  max_pools_per_sample:
+    description: The most pools that one sample goes into.
+    type: integer
+    minimum: 1
+  pool_errors:
+    description: How many wrong pools the design must survive.
+    type: integer
+    minimum: 0
+    default: 0
+  seed:
+    description: The seed of methods that search at random.
+    type: integer
+    minimum: 0
+    default: 0

@@ -1,0 +1,34 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: One row of the library sheet. Rows with the same `library` are lanes.
+type: object
+properties:
+  library:
+    description: The library's name.
+    type: string
+  role:
+    description: A `pool` of the design, a negative `control`, or one sample assayed `single`.
+    enum: [pool, control, single]
+  target:
+    description: The pool's or the sample's name; empty for a control.
+    type: string
+  fq1:
+    description: Reads as FASTQ, plain or gzipped.
+    type: string
+    format: file
+  fq2:
+    description: The mates of `fq1`; empty for single-end reads.
+    type: string
+    format: file
+  bam:
+    description: Reads aligned to the reference, in any order.
+    type: string
+    format: file
+  fragments:
+    description: Fragments as BED3, plain or gzipped, with duplicates not yet removed.
+    type: string
+    format: file
+  accession:
+    description: A run in the sequence read archives, to be downloaded.
+    type: string
+    pattern: ^[SED]RR[0-9]{6,}$
+required: [library, role]

@@ -1,0 +1,3 @@
+description: Peak calling with MACS3.
+type: object
+properties: {}
