@@ -1,0 +1,79 @@
+"""The simulated genome's bases, with each sample's motif planted at its sites."""
+
+import zlib
+from pathlib import Path
+
+import dnaio
+import numpy as np
+from numpy.typing import NDArray
+
+from poolpy_core import InputError
+from poolpy_seq.genome import Genome
+from poolpy_seq.simulation.experiment import Experiment
+from poolpy_seq.simulation.landscape import BIN
+from poolpy_seq.simulation.sites import MOTIF_WIDTH
+
+#: Upper-case ASCII along the genome's axis.
+Bases = NDArray[np.uint8]
+
+ACGT = np.frombuffer(b"ACGT", np.uint8)
+COMPLEMENT = np.full(256, ord("N"), np.uint8)
+COMPLEMENT[ACGT] = ACGT[::-1]
+_CLEANED = bytes(COMPLEMENT[COMPLEMENT[list(bytes(range(256)).upper())]])
+# The chance that a base departs from the consensus: from the tightest site to the loosest.
+_LEAST_DEPARTURE, _MOST_DEPARTURE = 0.03, 0.2
+
+
+def read_fasta(path: Path) -> tuple[Genome, Bases]:
+    contigs: dict[str, bytes] = {}
+    try:
+        with dnaio.FastaReader(path) as records:
+            for record in records:
+                if not record.id or record.id in contigs:
+                    raise InputError(
+                        f"{path}: the contig name '{record.id}' is empty or used twice. Rename it."
+                    )
+                contigs[record.id] = record.sequence.encode().translate(_CLEANED, b" \t")
+    except (dnaio.FileFormatError, EOFError, ValueError, zlib.error) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"{path}: not a whole FASTA file ({error}). Check the file.") from None
+    lengths = {name: len(bases) for name, bases in contigs.items() if bases}
+    if not lengths:
+        raise InputError(f"{path}: holds no sequence. Give a FASTA file.")
+    return Genome(lengths), np.frombuffer(bytearray().join(contigs.values()), np.uint8)
+
+
+def readable_bins(bases: Bases) -> NDArray[np.bool_]:
+    """The bins without an N. Nothing binds in a gap, and no read comes from one."""
+    return np.logical_and.reduceat(bases != ord("N"), np.arange(0, len(bases), BIN))
+
+
+def random_bases(experiment: Experiment) -> Bases:
+    rng = experiment.stream("sequence", 0)
+    return ACGT[rng.integers(4, size=experiment.genome.size, dtype=np.uint8)]
+
+
+def consensus_motifs(experiment: Experiment) -> dict[str, str]:
+    consensus = ACGT[_consensus(experiment)]
+    return {
+        sample: bases.tobytes().decode()
+        for sample, bases in zip(experiment.design.samples, consensus, strict=True)
+    }
+
+
+def plant_motifs(experiment: Experiment, bases: Bases) -> None:
+    """Write a motif at each site, on either strand. Looser sites depart further from it."""
+    rng, sites = experiment.stream("sequence", 2), experiment.sites
+    codes = _consensus(experiment)[sites.samples]
+    departure = _LEAST_DEPARTURE + (_MOST_DEPARTURE - _LEAST_DEPARTURE) / (1 + sites.affinities)
+    departs = rng.random(codes.shape) < departure[:, None]
+    motifs = ACGT[(codes + departs * rng.integers(1, 4, codes.shape)) % 4]
+    is_reversed = rng.random(len(motifs)) < 0.5
+    motifs[is_reversed] = COMPLEMENT[motifs[is_reversed, ::-1]]
+    bases[(sites.centres - MOTIF_WIDTH // 2)[:, None] + np.arange(MOTIF_WIDTH)] = motifs
+
+
+def _consensus(experiment: Experiment) -> NDArray[np.int64]:
+    shape = (len(experiment.design.samples), MOTIF_WIDTH)
+    return experiment.stream("sequence", 1).integers(4, size=shape)
