@@ -5,25 +5,25 @@ from urllib.parse import quote
 
 import numpy as np
 
-from poolpy_seq.simulation.experiment import Experiment
+from poolpy_seq.simulation.assay import Simulation
 
 _KNOWN_SHARE = 0.4
 _GENE_LENGTH, _GAP, _SHORTEST_GENE = 1000, 160, 150
 
 
-def known_sites_bed(experiment: Experiment) -> str:
+def known_sites_bed(simulation: Simulation) -> str:
     """Some of the true sites, a dead sample's too, as if the literature had found them."""
-    truth = experiment.truth
-    known = truth[experiment.stream("sequence", 3).random(len(truth)) < _KNOWN_SHARE]
+    truth = simulation.truth
+    known = truth[simulation.stream("sequence", 3).random(len(truth)) < _KNOWN_SHARE]
     rows = known[["chrom", "start", "end", "sample"]].itertuples(index=False)
     return "# simulated\n" + "".join("\t".join(map(str, row)) + "\n" for row in rows)
 
 
-def genes_gff3(experiment: Experiment) -> str:
+def genes_gff3(simulation: Simulation) -> str:
     """Genes packed as in a bacterium, on random strands, with the sites in the gaps between."""
-    genome, rng = experiment.genome, experiment.stream("sequence", 4)
+    genome, rng = simulation.genome, simulation.stream("sequence", 4)
     random_gaps = rng.integers(genome.size, size=genome.size // _GENE_LENGTH)
-    gaps = np.unique(np.concatenate([genome.bounds, experiment.sites.centres, random_gaps]))
+    gaps = np.unique(np.concatenate([genome.bounds, simulation.sites.centres, random_gaps]))
     starts, ends = gaps[:-1] + _GAP // 2, gaps[1:] - _GAP // 2
     is_gene = ends - starts >= _SHORTEST_GENE
     genes = genome.intervals(starts[is_gene], ends[is_gene])

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from poolpy_core import InputError
 from poolpy_seq.genome import Genome
-from poolpy_seq.simulation.experiment import Experiment
+from poolpy_seq.simulation.assay import Simulation
 from poolpy_seq.simulation.landscape import BIN
 from poolpy_seq.simulation.sites import MOTIF_WIDTH
 
@@ -49,23 +49,23 @@ def readable_bins(bases: Bases) -> NDArray[np.bool_]:
     return np.logical_and.reduceat(bases != ord("N"), np.arange(0, len(bases), BIN))
 
 
-def random_bases(experiment: Experiment) -> Bases:
-    rng = experiment.stream("sequence", 0)
-    return ACGT[rng.integers(4, size=experiment.genome.size, dtype=np.uint8)]
+def random_bases(simulation: Simulation) -> Bases:
+    rng = simulation.stream("sequence", 0)
+    return ACGT[rng.integers(4, size=simulation.genome.size, dtype=np.uint8)]
 
 
-def consensus_motifs(experiment: Experiment) -> dict[str, str]:
-    consensus = ACGT[_consensus(experiment)]
+def consensus_motifs(simulation: Simulation) -> dict[str, str]:
+    consensus = ACGT[_consensus(simulation)]
     return {
         sample: bases.tobytes().decode()
-        for sample, bases in zip(experiment.design.samples, consensus, strict=True)
+        for sample, bases in zip(simulation.design.samples, consensus, strict=True)
     }
 
 
-def plant_motifs(experiment: Experiment, bases: Bases) -> None:
+def plant_motifs(simulation: Simulation, bases: Bases) -> None:
     """Write a motif at each site, on either strand. Looser sites depart further from it."""
-    rng, sites = experiment.stream("sequence", 2), experiment.sites
-    codes = _consensus(experiment)[sites.samples]
+    rng, sites = simulation.stream("sequence", 2), simulation.sites
+    codes = _consensus(simulation)[sites.samples]
     departure = _LEAST_DEPARTURE + (_MOST_DEPARTURE - _LEAST_DEPARTURE) / (1 + sites.affinities)
     departs = rng.random(codes.shape) < departure[:, None]
     motifs = ACGT[(codes + departs * rng.integers(1, 4, codes.shape)) % 4]
@@ -74,6 +74,6 @@ def plant_motifs(experiment: Experiment, bases: Bases) -> None:
     bases[(sites.centres - MOTIF_WIDTH // 2)[:, None] + np.arange(MOTIF_WIDTH)] = motifs
 
 
-def _consensus(experiment: Experiment) -> NDArray[np.int64]:
-    shape = (len(experiment.design.samples), MOTIF_WIDTH)
-    return experiment.stream("sequence", 1).integers(4, size=shape)
+def _consensus(simulation: Simulation) -> NDArray[np.int64]:
+    shape = (len(simulation.design.samples), MOTIF_WIDTH)
+    return simulation.stream("sequence", 1).integers(4, size=shape)

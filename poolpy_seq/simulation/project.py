@@ -15,7 +15,7 @@ from poolpy_core.names import file_stem, file_stems, name_problems
 from poolpy_core.tables import write_table
 from poolpy_seq.genome import Genome
 from poolpy_seq.simulation import annotation, dna, formats
-from poolpy_seq.simulation.experiment import Experiment, Library
+from poolpy_seq.simulation.assay import SimulatedLibrary, Simulation
 from poolpy_seq.simulation.settings import Settings
 
 logger = logging.getLogger(__name__)
@@ -63,23 +63,23 @@ It was made with these settings:
 
 def simulate_project(
     folder: Path, design: Design, settings: Settings, form: Form, genome: Path | int | None = None
-) -> Experiment:
+) -> Simulation:
     """`genome` is a FASTA file, or the size of a random one. By default it fits the sites."""
     bases = None
     if isinstance(genome, Path):
         contigs, bases = dna.read_fasta(genome)
-        experiment = Experiment(design, settings, contigs, dna.readable_bins(bases))
+        simulation = Simulation(design, settings, contigs, dna.readable_bins(bases))
     else:
-        experiment = Experiment(design, settings, Genome({"sim1": genome}) if genome else None)
-    _warn_if_crowded(experiment)
-    write_project(folder, experiment, dict.fromkeys(experiment.libraries, form), bases)
-    return experiment
+        simulation = Simulation(design, settings, Genome({"sim1": genome}) if genome else None)
+    _warn_if_crowded(simulation)
+    write_project(folder, simulation, dict.fromkeys(simulation.libraries, form), bases)
+    return simulation
 
 
 def write_project(
     folder: Path,
-    experiment: Experiment,
-    forms: Mapping[Library, Form],
+    simulation: Simulation,
+    forms: Mapping[SimulatedLibrary, Form],
     bases: dna.Bases | None = None,
 ) -> None:
     """Write the libraries in `forms`. Motifs go into `bases`, or into a random genome."""
@@ -90,53 +90,53 @@ def write_project(
         raise InputError(*(f"{problem} Libraries take the pools' names." for problem in problems))
     file_stems(names, "library")
 
-    bases = dna.random_bases(experiment) if bases is None else bases
-    dna.plant_motifs(experiment, bases)
-    formats.write_fasta(folder / "genome.fa", experiment.genome, bases)
-    write_text(folder / "genes.gff3", annotation.genes_gff3(experiment))
-    write_text(folder / "known_sites.bed", annotation.known_sites_bed(experiment))
-    write_design(experiment.design, folder / "design.csv")
-    _write_truth(folder, experiment)
+    bases = dna.random_bases(simulation) if bases is None else bases
+    dna.plant_motifs(simulation, bases)
+    formats.write_fasta(folder / "genome.fa", simulation.genome, bases)
+    write_text(folder / "genes.gff3", annotation.genes_gff3(simulation))
+    write_text(folder / "known_sites.bed", annotation.known_sites_bed(simulation))
+    write_design(simulation.design, folder / "design.csv")
+    _write_truth(folder, simulation)
     sheet = [
         {"library": library.name, "role": library.role, "target": library.target}
-        | _write_library(folder, experiment, library, form, bases)
+        | _write_library(folder, simulation, library, form, bases)
         for library, form in forms.items()
     ]
     write_table(pd.DataFrame(sheet), folder / "libraries.tsv")
     # Last, so that a folder left half-written cannot be run.
-    assay = "assay: chipseq-broad\n" if experiment.settings.broad else ""
+    assay = "assay: chipseq-broad\n" if simulation.settings.broad else ""
     write_text(folder / "config.yaml", _CONFIG.format(assay=assay))
 
 
-def _write_truth(folder: Path, experiment: Experiment) -> None:
-    write_table(experiment.truth, folder / TRUTH_FILE)
-    write_table(experiment.sticky_regions, folder / "sticky_regions.tsv")
-    motifs = dna.consensus_motifs(experiment)
+def _write_truth(folder: Path, simulation: Simulation) -> None:
+    write_table(simulation.truth, folder / TRUTH_FILE)
+    write_table(simulation.sticky_regions, folder / "sticky_regions.tsv")
+    motifs = dna.consensus_motifs(simulation)
     write_table(
         pd.DataFrame(motifs.items(), columns=["sample", "consensus"]), folder / "motifs.tsv"
     )
-    settings = asdict(experiment.settings) | {"genome_size": experiment.genome.size}
+    settings = asdict(simulation.settings) | {"genome_size": simulation.genome.size}
     text = yaml.safe_dump(settings, sort_keys=False, allow_unicode=True)
     write_text(folder / "README.md", _README.format(settings=text))
 
 
 def _write_library(
-    folder: Path, experiment: Experiment, library: Library, form: Form, bases: dna.Bases
+    folder: Path, simulation: Simulation, library: SimulatedLibrary, form: Form, bases: dna.Bases
 ) -> dict[str, str]:
     """Returns the library's source columns for the sheet."""
-    fragments, stem = experiment.fragments(library), f"data/{file_stem(library.name)}"
+    fragments, stem = simulation.fragments(library), f"data/{file_stem(library.name)}"
     if form == "fragments":
-        formats.write_bed(folder / f"{stem}.bed.gz", experiment.genome, fragments)
+        formats.write_bed(folder / f"{stem}.bed.gz", simulation.genome, fragments)
         return {"fragments": f"{stem}.bed.gz"}
     first, second = f"{stem}_R1.fastq.gz", f"{stem}_R2.fastq.gz"
-    rng = experiment.stream("sequence", 5, experiment.libraries.index(library))
+    rng = simulation.stream("sequence", 5, simulation.libraries.index(library))
     formats.write_fastq((folder / first, folder / second), bases, fragments, rng)
     return {"fq1": first, "fq2": second}
 
 
-def _warn_if_crowded(experiment: Experiment) -> None:
-    room = experiment.genome.size / len(experiment.truth)
-    if room < experiment.settings.bases_per_site / 5:
+def _warn_if_crowded(simulation: Simulation) -> None:
+    room = simulation.genome.size / len(simulation.truth)
+    if room < simulation.settings.bases_per_site / 5:
         logger.warning(
             "There is a site every %d bases, so many peaks will overlap. "
             "Give a larger genome or fewer sites per sample.",

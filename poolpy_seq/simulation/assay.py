@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from poolpy_core import Design, InputError
 from poolpy_core.errors import suggestion
+from poolpy_seq.decoding.experiment import Experiment
 from poolpy_seq.fragments import Fragments
 from poolpy_seq.genome import Genome, Positions
 from poolpy_seq.simulation.landscape import BIN, Field, bin_count, smooth_field
@@ -41,7 +42,7 @@ _STREAMS = ("sites", "bias", "protein", "sequence", "pool", "control", "single")
 
 
 @dataclass(frozen=True)
-class Library:
+class SimulatedLibrary:
     name: str
     role: str
     #: The pool's or the sample's name. Empty for a control.
@@ -49,7 +50,7 @@ class Library:
     replicate: int
 
 
-class Experiment:
+class Simulation:
     """Each library is drawn when asked for, from a stream of its own, so one is held at a time.
 
     `readable` marks the genome's bins that have sequence. By default all do.
@@ -74,21 +75,21 @@ class Experiment:
         self._sticky = plant_sticky_regions(rng, placer, len(self.sites.centres))
 
     @cached_property
-    def libraries(self) -> tuple[Library, ...]:
+    def libraries(self) -> tuple[SimulatedLibrary, ...]:
         settings = self.settings
         pools = [
-            Library(
+            SimulatedLibrary(
                 f"{pool}_rep{number}" if settings.replicates > 1 else pool, "pool", pool, number
             )
             for pool in self.design.pools
             for number in range(1, settings.replicates + 1)
         ]
         controls = [
-            Library(f"control_{number}", "control", "", number)
+            SimulatedLibrary(f"control_{number}", "control", "", number)
             for number in range(1, settings.controls + 1)
         ]
         alone = self.design.samples if settings.singles else ()
-        singles = [Library(f"single_{sample}", "single", sample, 1) for sample in alone]
+        singles = [SimulatedLibrary(f"single_{sample}", "single", sample, 1) for sample in alone]
         return (*pools, *controls, *singles)
 
     @cached_property
@@ -109,7 +110,7 @@ class Experiment:
             enrichment=1 + self._sticky.excess, in_controls=self._sticky.in_controls
         )
 
-    def fragments(self, library: Library) -> Fragments:
+    def fragments(self, library: SimulatedLibrary) -> Fragments:
         """The library without its duplicates, which `copies` counts."""
         targets = {"pool": self.design.pools, "single": self.design.samples, "control": ("",)}
         number = targets[library.role].index(library.target)
@@ -131,6 +132,16 @@ class Experiment:
         reads = self.settings.depth * self.genome.size / 1000 * self._depths[library]
         duplication = min(_DUPLICATION * self._gains(own, _DUPLICATION_SPREAD, 1)[0], 0.8)
         return sequence(own, eluate, self.genome, reads, duplication)
+
+    def experiment(self) -> Experiment:
+        """The pools and controls, all in memory, as the decoders take them."""
+        used = [library for library in self.libraries if library.role != "single"]
+        pools: dict[str, list[str]] = {pool: [] for pool in self.design.pools}
+        controls: list[str] = []
+        for library in used:
+            (pools[library.target] if library.role == "pool" else controls).append(library.name)
+        libraries = {library.name: self.fragments(library) for library in used}
+        return Experiment(self.design, self.genome, libraries, pools, controls)
 
     def stream(self, purpose: str, *numbers: int) -> np.random.Generator:
         key = (_STREAMS.index(purpose), *numbers)
@@ -178,9 +189,9 @@ class Experiment:
         return self._field(self.stream("protein"), *_PROTEIN_BACKGROUND)
 
     @cached_property
-    def _depths(self) -> dict[Library, float]:
+    def _depths(self) -> dict[SimulatedLibrary, float]:
         """Each library's share of the flow cell, which averages 1 within a role."""
-        depths: dict[Library, float] = {}
+        depths: dict[SimulatedLibrary, float] = {}
         for role in {library.role for library in self.libraries}:
             members = [library for library in self.libraries if library.role == role]
             shares = self._gains(self.stream(role), _DEPTH, len(members))
