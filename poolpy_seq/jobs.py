@@ -1,5 +1,6 @@
 """What every workflow script does around its work: keep a log, and tell the user what matters."""
 
+import errno
 import json
 import logging
 import os
@@ -8,15 +9,34 @@ import sys
 import traceback
 from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, NamedTuple, TextIO
 
 from poolpy_core import InputError
 from poolpy_core.files import write_text
 
-NOTICES_SUFFIX = ".notices.json"
+_NOTICES_SUFFIX = ".notices.json"
 _LOG_LINES_SHOWN = 12
+
+
+class Notice(NamedTuple):
+    """A `Warning`, a user's mistake (`Error`), or anything else that stops a job (`Failure`)."""
+
+    kind: str
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.kind}: {self.message}"
+
+
+def notices_since(started: float, logs: Path) -> list[Notice]:
+    return [
+        Notice(*notice)
+        for path in sorted(logs.rglob(f"[!.]*{_NOTICES_SUFFIX}"))
+        if path.stat().st_mtime >= started
+        for notice in json.loads(path.read_bytes())
+    ]
 
 
 class _Notices(logging.Handler):
@@ -28,23 +48,24 @@ class _Notices(logging.Handler):
     def __init__(self, terminal: TextIO, path: Path) -> None:
         super().__init__(logging.WARNING)
         self.terminal, self.path = terminal, path
-        self.kept: list[tuple[str, str]] = []
+        self.kept: list[Notice] = []
         path.unlink(missing_ok=True)
 
     def emit(self, record: logging.LogRecord) -> None:
         self.tell("Warning", record.getMessage())
 
     def tell(self, kind: str, message: str) -> None:
-        print(f"{kind}: {message}", file=self.terminal, flush=True)
-        self.kept.append((kind, message))
-        write_text(self.path, json.dumps(self.kept))
+        self.kept.append(Notice(kind, message))
+        print(self.kept[-1], file=self.terminal, flush=True)
+        with suppress(OSError):  # A full disk must not hide the message that says so.
+            write_text(self.path, json.dumps(self.kept))
 
 
 @contextmanager
 def running(snakemake: Any) -> Iterator[None]:
     """Run a script's body with all output, its programs' too, going to the rule's first log."""
     log = Path(snakemake.log[0])
-    notices = _Notices(_divert_output(log), log.with_suffix(NOTICES_SUFFIX))
+    notices = _Notices(_divert_output(log), log.with_suffix(_NOTICES_SUFFIX))
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", force=True)
     for package in ("poolpy_core", "poolpy_seq", "__main__"):
         logging.getLogger(package).setLevel(logging.INFO)
@@ -52,13 +73,13 @@ def running(snakemake: Any) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        print(error, file=sys.stderr)
         notices.tell("Error", str(error))
+        print(error, file=sys.stderr)
         sys.exit(2)
     except Exception as error:
         cause = _cause(error, log)
-        traceback.print_exc()
         notices.tell("Failure", f"{snakemake.rule} stopped: {cause}\nThe full log is {log}.")
+        traceback.print_exc()
         sys.exit(1)
 
 
@@ -73,6 +94,8 @@ def _divert_output(log: Path) -> TextIO:
 
 
 def _cause(error: Exception, log: Path) -> str:
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return "the disk is full. Free some space; the same command then resumes the run."
     if not isinstance(error, subprocess.CalledProcessError):
         return f"{type(error).__name__}: {error}"
     with log.open(encoding="utf-8", errors="replace") as lines:

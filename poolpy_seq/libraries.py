@@ -7,24 +7,27 @@ from poolpy_core.names import file_stem
 
 @dataclass(frozen=True)
 class Lane:
-    """One row of the library sheet. Exactly one source is filled; `fq2` goes with `fq1`."""
+    """One row of the library sheet. At most one source is filled; `fq2` goes with `fq1`."""
 
     fq1: str = ""
     fq2: str = ""
     bam: str = ""
     fragments: str = ""
     accession: str = ""
+    track: str = ""
 
     @property
     def source(self) -> str:
-        """`fastq`, `bam`, `fragments` or `accession`."""
+        """`fastq`, `bam`, `fragments`, `accession` or `track`; with none, a column of `counts`."""
         if self.fq1:
             return "fastq"
-        return "bam" if self.bam else "fragments" if self.fragments else "accession"
+        others = ("bam", "fragments", "accession", "track")
+        return next((column for column in others if getattr(self, column)), "counts")
 
     @property
     def files(self) -> list[str]:
-        return [path for path in (self.fq1, self.fq2, self.bam, self.fragments) if path]
+        paths = (self.fq1, self.fq2, self.bam, self.fragments, self.track)
+        return [path for path in paths if path]
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class Library:
     role: str
     target: str
     lanes: tuple[Lane, ...]
+    batch: str = ""
 
     @property
     def stem(self) -> str:

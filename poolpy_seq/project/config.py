@@ -20,9 +20,16 @@ class CheckedConfig:
 
     settings: dict[str, Any]
     faulty: frozenset[str]
+    #: What messages call the config.
+    source: str
 
-    def is_sound(self, section: str) -> bool:
-        return not any(key.partition(".")[0] == section for key in self.faulty)
+    def is_sound(self, *keys: str) -> bool:
+        """Whether nothing was wrong with these keys, the keys in them or their sections."""
+        return not any(
+            f"{bad}.".startswith(f"{key}.") or key.startswith(f"{bad}.")
+            for key in keys
+            for bad in self.faulty
+        )
 
 
 def check_config(given: Mapping[str, Any], source: str, problems: Problems) -> CheckedConfig:
@@ -38,15 +45,15 @@ def check_config(given: Mapping[str, Any], source: str, problems: Problems) -> C
         return dict(layer)
 
     settings = sound_part(given, source)
-    assay, seen = with_defaults(settings, schema)["assay"], set()
+    assay, named_in, seen = with_defaults(settings, schema)["assay"], source, set()
     with problems.gathering():
         # A user's preset may name the one that it builds on.
-        while assay and (path := _preset_path(assay, source)) not in seen:
+        while assay and (path := _preset_path(assay, named_in)) not in seen:
             seen.add(path)
-            preset = sound_part(read_yaml(path), source := str(path))
+            preset = sound_part(read_yaml(path), named_in := str(path))
             assay = preset.pop("assay", None)
             settings = _merged(preset, settings)
-    return CheckedConfig(with_defaults(settings, schema), frozenset(faulty))
+    return CheckedConfig(with_defaults(settings, schema), frozenset(faulty), source)
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
@@ -83,7 +90,7 @@ def _merged(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]
 
 def _remove(settings: Any, key: str) -> None:
     section, _, rest = key.partition(".")
-    if key in settings or not rest:
+    if key in settings or section not in settings:
         settings.pop(key, None)
     else:
         _remove(settings[section], rest)

@@ -3,10 +3,11 @@
 import logging
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from poolpy_core import Design
-from poolpy_core.errors import Problems, listing
+from poolpy_core.errors import Problems
 from poolpy_core.names import file_stems
 from poolpy_seq.libraries import Library
 from poolpy_seq.project.config import check_config
@@ -33,12 +34,20 @@ class Project:
         """The same libraries as plain data, which a rule's params can carry to a script."""
         chosen = (self.libraries[stem] for stem in self.stems(*roles))
         return [
-            {"name": one.name, "stem": one.stem, "role": one.role, "target": one.target}
+            {
+                "name": one.name,
+                "stem": one.stem,
+                "role": one.role,
+                "target": one.target,
+                "batch": one.batch,
+            }
             for one in chosen
         ]
 
 
-def load_project(given: Mapping[str, Any], source: str = "config") -> Project:
+def load_project(
+    given: Mapping[str, Any], source: str = "config", results: Path = Path("results")
+) -> Project:
     """Check everything that can be checked before a job starts, and list all that is wrong."""
     from poolpy_core import read_design
 
@@ -51,7 +60,9 @@ def load_project(given: Mapping[str, Any], source: str = "config") -> Project:
             design = read_design(config["design"]["file"])
     if config["libraries"]:
         with problems.gathering():
-            libraries = read_libraries(config["libraries"], design, problems)
+            libraries = read_libraries(
+                config["libraries"], design, problems, have_sources=config["signal"] != "counts"
+            )
         with problems.gathering():
             sample_stems = file_stems(design.samples if design else (), "sample")
     problems.raise_if_any()

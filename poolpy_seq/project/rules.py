@@ -6,7 +6,14 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
+from poolpy_seq.project.session import stop
+
 _PACKAGES = Path(__file__).resolve().parents[2]
+_NEEDS = {
+    "robot": "Name at least one format in 'robot.formats'.",
+    "peaks": "It needs 'libraries', 'reference' and an assay with peaks.",
+    "decode": "It needs 'libraries'.",
+}
 
 
 class Targets:
@@ -19,8 +26,12 @@ class Targets:
         for group in files:
             self._files[target] += [group] if isinstance(group, str) else group
 
-    def of(self, target: str) -> list[str]:
-        return list(self._files[target])
+    def of(self, target: str) -> Callable[[Any], list[str]]:
+        """An input function, so that a target without files is refused only when asked for."""
+        return lambda wildcards: (
+            self._files[target]
+            or stop(f"this config gives the target '{target}' nothing to make. {_NEEDS[target]}")
+        )
 
     def everything(self) -> list[str]:
         return [path for files in self._files.values() for path in files]

@@ -59,7 +59,7 @@ def normalised(value: Any, schema: Schema) -> Any:
             if item is not None or key not in known
         }
     types = _types(schema)
-    if types == ["array"]:
+    if types == ["array"] or ("array" in types and isinstance(value, list)):
         items = value if isinstance(value, list | tuple) else [value]
         return [normalised(item, schema.get("items", {})) for item in items]
     if isinstance(value, os.PathLike):
@@ -100,11 +100,14 @@ def complaints(
         yield key, "must be a number, not NaN."
     elif errors := list(Draft202012Validator(schema).iter_errors(value)):
         yield key, _in_words(errors[0])
-    elif isinstance(value, str) and _names_file(value, schema) and (fault := file_fault(value)):
+    elif isinstance(value, list) and "items" in schema:
+        for item in value:
+            yield from ((key, text) for _, text in complaints(item, schema["items"], place))
+    elif isinstance(value, str) and _names_file(value, schema) and (fault := _file_fault(value)):
         yield key, fault
 
 
-def file_fault(name: str) -> str | None:
+def _file_fault(name: str) -> str | None:
     """Why a file cannot be an input, if it cannot."""
     path = Path(name)
     if "{" in name or "}" in name:

@@ -17,21 +17,27 @@ logger = logging.getLogger(__name__)
 
 Row = dict[str, str]
 
+_LIBRARY_COLUMNS = ("role", "target", "batch")
 _LANE_COLUMNS = [field.name for field in fields(Lane)]
 _SOURCES = [column for column in _LANE_COLUMNS if column != "fq2"]
 
 
-def read_libraries(path: str, design: Design | None, problems: Problems) -> list[Library]:
-    """The sheet's libraries in order. `design` is None when it has problems of its own."""
+def read_libraries(
+    path: str, design: Design | None, problems: Problems, *, have_sources: bool = True
+) -> list[Library]:
+    """The sheet's libraries in order. `design` is None when it has problems of its own.
+
+    Libraries that are columns of a count table have no sources.
+    """
     schema = load_schema("libraries.schema.yaml")
-    table = read_table(path, schema["properties"])
     with problems.gathering():
+        table = read_table(path, schema["properties"])
         for column in schema["required"]:
             table.require(column)
         _warn_of_misspelt_columns(table, list(schema["properties"]))
         rows = _rows(table)
         for number, row in enumerate(rows):
-            for problem in _row_problems(row, design):
+            for problem in [*_row_problems(row, design), *_source_problems(row, have_sources)]:
                 problems.add(f"{table.place(number)}: {problem}")
         libraries = _grouped(table, rows, problems)
         for problem in [*_reused_sources(table, rows), *_sheet_problems(libraries, design)]:
@@ -62,12 +68,6 @@ def _rows(table: Table) -> list[Row]:
 def _row_problems(row: Row, design: Design | None) -> Iterator[str]:
     for column, complaint in complaints(row, load_schema("libraries.schema.yaml")):
         yield f"'{column}' {complaint}"
-    sources = [column for column in _SOURCES if column in row]
-    if len(sources) != 1:
-        found = " and ".join(sources) or "no source"
-        yield f"the row has {found}. Fill exactly one of {listing(_SOURCES)}."
-    elif "fq2" in row and "fq1" not in row:
-        yield "'fq2' is filled without 'fq1'. Give both mates, or empty it."
     role, target = row.get("role"), row.get("target", "")
     if role == "control" and target:
         yield f"a control serves all pools and has no target. Remove '{target}'."
@@ -76,6 +76,17 @@ def _row_problems(row: Row, design: Design | None) -> Iterator[str]:
         if target not in known:
             hint = suggestion(target, known) or f" Its {kind}s are {listing(known)}."
             yield f"the target '{target}' is not a {kind} of the design.{hint}"
+
+
+def _source_problems(row: Row, is_needed: bool) -> Iterator[str]:
+    sources = [column for column in _SOURCES if column in row]
+    if "fq2" in row and "fq1" not in row:
+        yield "'fq2' is filled without 'fq1'. Give both mates, or empty it."
+    elif is_needed and len(sources) != 1:
+        found = " and ".join(sources) or "no source"
+        yield f"the row has {found}. Fill exactly one of {listing(_SOURCES)}."
+    elif sources and not is_needed:
+        yield f"this assay reads the library from its count table. Empty '{sources[0]}'."
 
 
 def _grouped(table: Table, rows: list[Row], problems: Problems) -> list[Library]:
@@ -92,14 +103,14 @@ def _grouped(table: Table, rows: list[Row], problems: Problems) -> list[Library]
                     f"{table.place(number)}: this lane of '{name}' differs from line "
                     f"{table.lines[numbers[0]]} in {difference}. Make it a library of its own."
                 )
-        lanes = [{key: rows[number].get(key, "") for key in _LANE_COLUMNS} for number in numbers]
-        role, target = first.get("role", ""), first.get("target", "")
-        libraries.append(Library(name, role, target, tuple(Lane(**lane) for lane in lanes)))
+        lanes = tuple(Lane(*(rows[n].get(key, "") for key in _LANE_COLUMNS)) for n in numbers)
+        role, target, batch = (first.get(column, "") for column in _LIBRARY_COLUMNS)
+        libraries.append(Library(name, role, target, lanes, batch))
     return libraries
 
 
 def _lane_difference(first: Row, other: Row) -> str | None:
-    for column in ("role", "target"):
+    for column in _LIBRARY_COLUMNS:
         if first.get(column) != other.get(column):
             return f"its {column}"
     return None if first.keys() == other.keys() else "which source columns are filled"
@@ -117,7 +128,7 @@ def _reused_sources(table: Table, rows: list[Row]) -> Iterator[str]:
         roles = [rows[number].get("role") for number in numbers]
         lines = listing([str(table.lines[number]) for number in numbers])
         if len(set(roles)) < len(roles):
-            yield f"{places[0][1]} is given more than once, on lines {lines}. Correct the wrong one."
+            yield f"{places[0][1]} is given more than once (lines {lines}). Correct the wrong one."
         elif len(roles) > 1:
             logger.warning(
                 "%s: %s is both a %s and a %s (lines %s). Check that this is meant.",

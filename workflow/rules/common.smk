@@ -1,11 +1,25 @@
+import runpy
 import sys
-from pathlib import Path
 
-sys.path.insert(0, str(Path(str(workflow.current_basedir)).parents[1]))
+from snakemake.utils import min_version
 
-from poolpy_seq.project import Targets, code_digest, memory, minutes, open_project
+min_version("9.20")
 
-project = open_project(config)
+# Our packages are in no conda environment, and a module from a git URL has no checkout.
+locating = runpy.run_path(workflow.source_path("../scripts/locate_code.py"))
+locating["make_importable"](workflow.current_basedir)
+
+from poolpy_seq.project import Session, Targets, code_digest, memory, minutes
+
+session = Session(workflow)
+
+# Only as a last resort, since Snakemake would merge this file under any other config.
+if default_config := session.default_config(config):
+
+    configfile: default_config
+
+
+project = session.open_project(config)
 config = project.config
 targets = Targets()
 
@@ -13,3 +27,11 @@ targets = Targets()
 wildcard_constraints:
     library=r"[^/]+",
     sample=r"[^/]+",
+
+
+onsuccess:
+    session.finish()
+
+
+onerror:
+    session.finish()

@@ -6,6 +6,10 @@ properties:
     description: The preset whose settings lie under this config, by name or as a YAML file.
     type: string
     default: dapseq
+  signal:
+    description: What is decoded, as the preset sets it. Peaks, the rows of a count table, or given regions.
+    enum: [peaks, counts, regions]
+    default: peaks
   libraries:
     description: The library sheet. Without it the workflow ends after the design and robot files.
     type: string

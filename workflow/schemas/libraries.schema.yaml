@@ -31,4 +31,11 @@ properties:
     description: A run in the sequence read archives, to be downloaded.
     type: string
     pattern: ^[SED]RR[0-9]{6,}$
+  track:
+    description: Coverage as bigWig or bedGraph.
+    type: string
+    format: file
+  batch:
+    description: Which controls go with which pools. A control without a batch serves them all.
+    type: string
 required: [library, role]

@@ -1,0 +1,91 @@
+"""`poolpy run`: Snakemake on the packaged workflow, with what a laptop user needs around it."""
+
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+import click
+from snakemake.cli import args_to_api, parse_args
+
+from poolpy_cli.output import say
+from poolpy_cli.resuming import sole_run
+from poolpy_seq.bundle import ROOT
+from poolpy_seq.project.config import read_yaml
+from poolpy_seq.project.session import DEFAULT_CONFIGS
+
+_RESULTS = {
+    "results/report.html": "the report: open this first",
+    "results/decoded/peaks": "each sample's peaks",
+    "results/decoded/events.tsv": "every event, with its samples and probability",
+    "results/decoded/features.tsv": "every feature, with its samples and probability",
+    "results/robot": "worklists",
+    "results/design/design.csv": "the design",
+}
+
+
+@click.command("run", context_settings={"ignore_unknown_options": True})
+@click.option(
+    "--configfile",
+    "configfiles",
+    multiple=True,
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help=f"The config.  [default: {' or '.join(DEFAULT_CONFIGS)}]",
+)
+@click.option("--cores", metavar="N", help="How many cores to use.  [default: all]")
+@click.argument("words", nargs=-1, type=click.UNPROCESSED, metavar="[TARGET]... [SNAKEMAKE FLAGS]")
+def command(configfiles: tuple[Path, ...], cores: str | None, words: tuple[str, ...]) -> None:
+    """Run the workflow in the current folder.
+
+    The targets are design, robot, peaks, decode and all (the default). Other flags go to
+    Snakemake: -n shows what would run, --use-conda installs each rule's programs, and
+    --workflow-profile slurm submits the jobs to a cluster. After a crash the same command resumes.
+    """
+    for path in configfiles:
+        read_yaml(path)  # Snakemake's own message would not say where a mistake is.
+    argv = [
+        *(["--configfile", *map(str, configfiles)] if configfiles else []),
+        *(["--cores", cores] if cores else []),
+        *("--snakefile", str(ROOT / "workflow/Snakefile"), "--rerun-incomplete"),
+        *words,
+    ]
+    parser, args = parse_args(argv)
+    _default_to_laptop(args)
+    folder = Path(args.directory or "")
+    with sole_run(folder, dry=args.dryrun):
+        succeeded = args_to_api(args, parser)
+    if not succeeded:
+        sys.exit(1)
+    if _makes_targets(args):
+        _sum_up(folder, args.configfile or [folder / name for name in DEFAULT_CONFIGS])
+
+
+def _default_to_laptop(args: Namespace) -> None:
+    """Use every core and print a line a job, unless flags or a profile say otherwise."""
+    from snakemake.settings.enums import Quietness
+    from snakemake.utils import available_cpu_count
+
+    if args.cores is None and args.jobs is None:
+        args.cores = available_cpu_count()
+    if args.quiet is None and not (args.dryrun or args.verbose or args.printshellcmds):
+        args.quiet = {Quietness.HOST, Quietness.RULES}
+
+
+def _makes_targets(args: Namespace) -> bool:
+    """False for the flags that list, draw or tidy, whose output a summary would bury."""
+    others = ("dryrun", "unlock", "lint", "report", "summary", "list", "list_rules", "dag")
+    others += ("rulegraph", "delete_all_output", "conda_create_envs_only")
+    return not any(getattr(args, flag, None) for flag in others)
+
+
+def _sum_up(folder: Path, configfiles: list[Path]) -> None:
+    events, truth = folder / "results/decoded/events.tsv", folder / "truth.tsv"
+    is_simulated = any(read_yaml(path).get("simulated") for path in configfiles if path.exists())
+    if is_simulated and events.exists() and truth.exists():
+        from poolpy_seq.simulation.verdict import compare_with_truth
+
+        table, sentence = compare_with_truth(events, truth)
+        say(f"\n{table.to_string(index=False)}\n\n{sentence}")
+    say(f"\nThe results are in {(folder / 'results').resolve()}:")
+    for path, meaning in _RESULTS.items():
+        if (folder / path).exists():
+            say(f"  {path.removeprefix('results/'):<22}{meaning}")

@@ -1,0 +1,77 @@
+"""One invocation of Snakemake: what the user is told before the first job and after the last."""
+
+import logging
+import os
+import sys
+import sysconfig
+import time
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NoReturn
+
+from poolpy_core import InputError
+from poolpy_seq.jobs import Notice, notices_since
+from poolpy_seq.project.loading import Project, load_project
+
+DEFAULT_CONFIGS = ("config/config.yaml", "config.yaml")
+# A file server's clock, or a file system's coarse one, may lag this machine's.
+_CLOCK_SLACK_SECONDS = 1
+
+
+class Session(logging.Handler):
+    def __init__(self, workflow: Any) -> None:
+        super().__init__(logging.WARNING)
+        self._workflow = workflow
+        self._started = time.time() - _CLOCK_SLACK_SECONDS
+        self._warnings: list[Notice] = []
+        for package in ("poolpy_core", "poolpy_seq"):
+            logging.getLogger(package).handlers = [self]
+            logging.getLogger(package).propagate = False
+        # Programs that pip installed beside Snakemake are found without activating anything.
+        os.environ["PATH"] = os.pathsep.join([*os.get_exec_path(), sysconfig.get_path("scripts")])
+
+    def default_config(self, config: Mapping[str, Any]) -> str | None:
+        """The working directory's config file, unless the user has given a config."""
+        if self._workflow.overwrite_configfiles or "design" in config:
+            return None
+        found = [name for name in DEFAULT_CONFIGS if Path(name).is_file()]
+        if len(found) > 1:
+            stop(f"both {' and '.join(found)} are here. Choose one with --configfile.")
+        if not found:
+            stop(
+                f"there is no {DEFAULT_CONFIGS[0]} in {Path.cwd()}. Write a project with "
+                "'poolpy init', or name a config with --configfile."
+            )
+        return found[0]
+
+    def open_project(self, config: Mapping[str, Any]) -> Project:
+        files = dict.fromkeys(os.path.relpath(path) for path in self._workflow.configfiles)
+        try:
+            return load_project(config, " + ".join(files) or "config", self._inside("results"))
+        except InputError as error:
+            stop(str(error))
+
+    def emit(self, record: logging.LogRecord) -> None:
+        notice = Notice("Warning", record.getMessage())
+        # Each cluster job parses the workflow again, and need not say it all again.
+        if self._workflow.is_main_process and notice not in self._warnings:
+            self._warnings.append(notice)
+            print(notice, file=sys.stderr)
+
+    def finish(self) -> None:
+        """Repeat what scrolled past, or stayed on a cluster node. A user's mistake exits 2."""
+        notices = dict.fromkeys([*self._warnings, *notices_since(self._started, Path("logs"))])
+        if notices:
+            in_order = sorted(notices, key=lambda notice: notice.kind != "Warning")
+            print("\nFrom this run:", *in_order, "", sep="\n", file=sys.stderr)
+        if any(notice.kind == "Error" for notice in notices):
+            sys.exit(2)
+
+    def _inside(self, folder: str) -> Path:
+        """A module's `prefix` moves its outputs."""
+        return Path(self._workflow.modifier.modify_path(f"{folder}/", "output"))
+
+
+def stop(problem: str) -> NoReturn:
+    print(f"Error: {problem}", file=sys.stderr)
+    sys.exit(2)

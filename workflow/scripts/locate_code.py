@@ -1,0 +1,47 @@
+"""Puts our packages on the path that Snakemake hands to every script, before they can be imported."""
+
+import io
+import sys
+import tarfile
+import tempfile
+from pathlib import Path, PurePosixPath
+
+import git
+from snakemake.exceptions import WorkflowError
+from snakemake.sourcecache import HostingProviderFile, LocalGitFile, LocalSourceFile, SourceFile
+
+_NEEDED = ("poolpy_core", "poolpy_seq", "resources", "workflow")
+
+
+def make_importable(rules_folder: SourceFile) -> None:
+    if isinstance(rules_folder, LocalSourceFile):
+        root = Path(rules_folder.get_path_or_uri(secret_free=True)).resolve().parents[1]
+    else:
+        root = _unpacked(rules_folder)
+    sys.path[:0] = [str(root), str(root / "workflow/scripts")]
+
+
+def _unpacked(rules_folder: SourceFile) -> Path:
+    """The code at the module's commit, in the working directory so that cluster nodes see it."""
+    if isinstance(rules_folder, LocalGitFile):
+        repository = git.Repo(rules_folder.repo_path)
+    elif isinstance(rules_folder, HostingProviderFile):
+        repository = rules_folder.hosted_repo.repo
+    else:
+        raise WorkflowError(
+            "poolpy-workflow cannot list its files behind a plain URL. Name the module's "
+            "snakefile with github(...), gitlab(...), a git+file:// URL or a path."
+        )
+    commit = repository.commit(rules_folder.ref).hexsha
+    root = Path(".snakemake/poolpy", commit).resolve()
+    if not root.exists():
+        inside = PurePosixPath(rules_folder.path.strip("/")).parents[1]
+        archive = io.BytesIO()
+        repository.archive(archive, commit, path=[str(inside / part) for part in _NEEDED])
+        archive.seek(0)
+        root.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=root.parent) as draft:
+            with tarfile.open(fileobj=archive) as files:
+                files.extractall(Path(draft, "code"), filter="data")
+            Path(draft, "code", inside).rename(root)
+    return root
