@@ -1,0 +1,1 @@
+"""What is made of the decoded events: comparisons, known sites, motifs, genes and tracks."""

@@ -1,0 +1,159 @@
+"""Known binding sites, from a BED or RegulonDB, and how many of them a set of peaks holds."""
+
+import logging
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from poolpy_core.errors import InputError, listing
+from poolpy_core.tables import Grid, Table, parse_number, read_grid, read_table
+from poolpy_seq.analysis.overlap import overlapping
+from poolpy_seq.contigs import place_intervals
+from poolpy_seq.genome import Genome
+
+logger = logging.getLogger(__name__)
+
+#: The RefSeq and GenBank names of the one sequence that RegulonDB's positions are on.
+_REGULONDB_CONTIGS = ("NC_000913.3", "U00096.3")
+_COLUMN_NUMBER = re.compile(r"^\d+\)\s*")
+_BED_HEADING = re.compile(r"#|(track|browser)\s")
+_COMPLEMENT = str.maketrans("ACGT", "TGCA")
+_LEAST_SEQUENCES_FOUND = 0.8
+
+
+def read_known_sites(
+    path: str | Path, samples: Sequence[str], genome: Genome, fasta: str | Path
+) -> pd.DataFrame:
+    """The distinct sites of these samples, as `sample`, `chrom`, `start` and `end`."""
+    grid = read_grid(path)
+    regulondb = _regulondb_table(grid)
+    sites = _bed_sites(grid) if regulondb is None else _regulondb_sites(regulondb, genome)
+    if sites.empty:
+        raise InputError(f"{path} holds no sites. Check that it was copied whole.")
+    placed = genome.intervals(*place_intervals(sites, genome, path))
+    if regulondb is not None:
+        _check_sequences(placed, sites["sequence"].tolist(), fasta, path)
+    placed.insert(0, "sample", _owners(sites["name"].tolist(), samples, path))
+    return placed.dropna().drop_duplicates().sort_values(list(placed), ignore_index=True)
+
+
+def _position(text: str) -> int:
+    number = parse_number(text)
+    if not number.is_integer() or not 0 <= number < 2**53:
+        raise ValueError("is not a position. Write a whole number such as 1200")
+    return int(number)
+
+
+def _spans(table: Table, columns: list[int], first_base: int) -> pd.DataFrame:
+    starts, ends = table.convert(columns, _position, np.int64).T
+    starts = starts - first_base
+    if (backwards := np.flatnonzero(ends <= starts)).size:
+        raise InputError(f"{table.place(backwards[0])}: the site must end after it starts.")
+    return pd.DataFrame({"start": starts, "end": ends})
+
+
+def _rows(grid: Grid, keep: NDArray[np.bool_], header: tuple[str, ...]) -> Table:
+    return Table(grid.source, grid.cells[keep], grid.lines[keep], grid.delimiter, header)
+
+
+def _bed_sites(grid: Grid) -> pd.DataFrame:
+    keep = np.array([not _BED_HEADING.match(cell) for cell in grid.cells[:, 0]])
+    if grid.cells.shape[1] < 4:
+        raise InputError(
+            f"{grid.source}: known sites need four columns separated by tabs: contig, start, end "
+            "and the sample's name. RegulonDB's TF-RISet.tsv can be given as it is."
+        )
+    first = keep.argmax()
+    if not any(cell[:1].isdigit() for cell in grid.cells[first, 1:3]):
+        keep[first] = False  # A header.
+    table = _rows(grid, keep, ("",) * grid.cells.shape[1])
+    if (unnamed := np.flatnonzero(table.cells[:, 3] == "")).size:
+        raise InputError(f"{table.place(unnamed[0])}: put the sample's name in the fourth column.")
+    return _spans(table, [1, 2], 0).assign(chrom=table.cells[:, 0], name=table.cells[:, 3])
+
+
+def _regulondb_table(grid: Grid) -> Table | None:
+    for row, cells in enumerate(grid.cells[:200]):
+        header = tuple(_COLUMN_NUMBER.sub("", cell) for cell in cells)
+        if "tfrsleft" in map(str.casefold, header):
+            return _rows(grid, np.arange(len(grid.cells)) > row, header)
+    return None
+
+
+def _regulondb_sites(table: Table, genome: Genome) -> pd.DataFrame:
+    columns = [table.require("tfrsLeft"), table.require("tfrsRight")]
+    # An interaction whose site is not known has no positions.
+    table = _rows(table, ~np.isin(table.cells[:, columns], ("", "-")).any(axis=1), table.header)
+    contigs = [name for name in _REGULONDB_CONTIGS if name in genome.lengths] or _REGULONDB_CONTIGS
+    return _spans(table, columns, 1).assign(
+        chrom=contigs[0],
+        name=table.cells[:, table.require("regulatorName", "tfName")],
+        sequence=[re.sub("[^ACGT]", "", text) for text in table.texts("tfrsSeq")],
+    )
+
+
+def _check_sequences(
+    sites: pd.DataFrame, sequences: list[str], fasta: str | Path, source: str | Path
+) -> None:
+    """Another strain or assembly would take the positions and silently recover nothing."""
+    import pysam
+
+    with pysam.FastaFile(str(fasta)) as reference:
+        found = [
+            reference.fetch(*site).upper() in (text, text.translate(_COMPLEMENT)[::-1])
+            for site, text in zip(sites.itertuples(index=False), sequences, strict=True)
+            if text
+        ]
+    if sum(found) < _LEAST_SEQUENCES_FOUND * len(found):
+        raise InputError(
+            f"{source}: only {sum(found):,} of {len(found):,} sites have their sequence at their "
+            f"position in the reference. RegulonDB is for E. coli K-12 {_REGULONDB_CONTIGS[1]}: "
+            "use that reference, or give the sites as a BED made for yours."
+        )
+
+
+def _owners(names: list[str], samples: Sequence[str], source: str | Path) -> list[str | None]:
+    """The sample that each name means: the one spelt so, or else so but for case."""
+    spelling = {sample.casefold(): sample for sample in samples} | {name: name for name in samples}
+    owners = [spelling.get(name, spelling.get(name.casefold())) for name in names]
+    if not any(owners):
+        logger.warning(
+            "%s has sites for none of the samples (%s), only for %s. Name them alike.",
+            source,
+            listing(samples, 3),
+            listing(sorted(set(names)), 3),
+        )
+    return owners
+
+
+def recovered(sites: pd.DataFrame, peaks: pd.DataFrame) -> NDArray[np.bool_]:
+    """Whether each site lies wholly inside a peak of its own sample."""
+    site, peak = overlapping(sites, peaks, share=1.0)
+    is_own = sites["sample"].to_numpy()[site] == peaks["sample"].to_numpy()[peak]
+    return np.isin(np.arange(len(sites)), site[is_own])
+
+
+def count_recovered(sites: pd.DataFrame, peaks: pd.DataFrame, samples: Sequence[str]) -> pd.Series:
+    owners = sites.loc[recovered(sites, peaks), "sample"]
+    return owners.value_counts().reindex(samples, fill_value=0).astype("Int64")
+
+
+def read_published_counts(path: str | Path) -> pd.DataFrame:
+    """Another study's table, in the form of known_sites.tsv, indexed by sample."""
+    labels = {
+        "known": "published_known",
+        "recovered_single": "published_single",
+        "recovered_pooled": "published_pooled",
+    }
+    table = read_table(path, ["sample", *labels])
+    samples = pd.Index(table.cells[:, table.require("sample")])
+    if samples.has_duplicates:
+        repeated = listing(samples[samples.duplicated()].tolist())
+        raise InputError(f"{path}: more than one row is for {repeated}. Keep one.")
+    columns = [table.require(label) for label in labels]
+    counts = table.numbers(columns, blank=np.nan)
+    return pd.DataFrame(counts, index=samples, columns=list(labels.values()))

@@ -1,0 +1,1 @@
+"""Motifs found anew around summits, with a significance that holds against shuffled sequence."""

@@ -1,0 +1,124 @@
+"""Each library's quality, as a table and as content for MultiQC."""
+
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from poolpy_core.files import write_text
+from poolpy_core.names import file_stem
+from poolpy_seq.fragments import Fragments
+from poolpy_seq.genome import Genome
+
+Stats = Mapping[str, Any]
+
+_INSERT_BIN = 10
+_COUNTS = ["reads", "fragments", "median_insert", "peaks"]
+_PERCENT = {"min": 0, "max": 100, "suffix": "%"}
+_GENERAL = {
+    "reads": {"title": "Reads", "description": "A pair counts once", "format": "{:,.0f}"},
+    "alignment_rate": {"title": "Aligned", **_PERCENT},
+    "duplication": {"title": "Duplicates", **_PERCENT},
+    "median_insert": {"title": "Median insert", "suffix": " bp", "format": "{:,.0f}"},
+    "peaks": {"title": "Peaks", "format": "{:,.0f}"},
+    "in_peaks": {
+        "title": "In peaks",
+        "description": "Fragments in the library's peaks",
+        **_PERCENT,
+    },
+}
+
+
+def share_in_peaks(fragments: Fragments, peaks: pd.DataFrame, genome: Genome) -> float:
+    """The share of fragments that touch a peak."""
+    if not len(fragments):
+        return np.nan
+    offsets = genome.offsets(peaks["chrom"])
+    starts, ends = (np.sort(offsets + peaks[edge].to_numpy()) for edge in ("start", "end"))
+    begun = np.searchsorted(starts, fragments.ends)
+    return float(np.mean(begun > np.searchsorted(ends, fragments.starts, side="right")))
+
+
+def library_table(
+    sheet: Sequence[Mapping[str, str]],
+    stats: Sequence[Stats],
+    peaks: Mapping[str, tuple[int, float]],
+) -> pd.DataFrame:
+    """`peaks` gives each stem's number of peaks and share of fragments in them."""
+    rows = [
+        {"library": library["name"], "role": library["role"], "target": library["target"]}
+        | {key: own[key] for key in ("reads", "alignment_rate", "duplication", "fragments")}
+        | {"median_insert": own["insert_size"]["median"]}
+        | dict(zip(("peaks", "in_peaks"), peaks.get(library["stem"], (None, None)), strict=True))
+        for library, own in zip(sheet, stats, strict=True)
+    ]
+    return pd.DataFrame(rows).astype(dict.fromkeys(_COUNTS, "Int64"))
+
+
+def write_multiqc_content(table: pd.DataFrame, stats: Sequence[Stats], folder: str | Path) -> None:
+    # MultiQC puts names into its page as they are, so it gets the harmless ones.
+    stems = [file_stem(name) for name in table["library"]]
+    general = table[list(_GENERAL)].astype(float).set_axis(stems)
+    general[["alignment_rate", "duplication", "in_peaks"]] *= 100
+    by_stem = dict(zip(stems, stats, strict=True))
+    sections = {
+        "libraries": {
+            "plot_type": "generalstats",
+            "headers": _GENERAL,
+            "data": {stem: row.dropna().to_dict() for stem, row in general.iterrows()},
+        },
+        "alignment": _section(
+            "bargraph",
+            "Alignment and duplication",
+            "What became of each library's reads.",
+            {stem: _fates(own) for stem, own in by_stem.items()},
+            ylab="Reads",
+        ),
+        "insert_size": _section(
+            "linegraph",
+            "Insert size",
+            "The lengths of distinct fragments. Single-end libraries have none to show.",
+            {stem: sizes for stem, own in by_stem.items() if (sizes := _insert_sizes(own))},
+            xlab="Insert size (bp)",
+            ylab="Fragments",
+        ),
+        "reads_in_peaks": _section(
+            "bargraph",
+            "Reads in peaks",
+            "The share of fragments that touch one of the library's own peaks.",
+            {stem: {"In peaks": share} for stem, share in general["in_peaks"].dropna().items()},
+            ylab="% of fragments",
+            cpswitch=False,
+        ),
+    }
+    for name, section in sections.items():
+        if section["data"]:
+            write_text(Path(folder) / f"{name}_mqc.json", json.dumps({"id": name, **section}))
+
+
+def _section(kind: str, title: str, about: str, data: Stats, **plot: object) -> dict[str, Any]:
+    return {
+        "plot_type": kind,
+        "section_name": title,
+        "description": about,
+        "pconfig": {"id": file_stem(title).lower() + "_plot", "title": title, **plot},
+        "data": data,
+    }
+
+
+def _fates(stats: Stats) -> dict[str, int]:
+    duplicates = round(stats["usable"] * (stats["duplication"] or 0))
+    return {
+        "Distinct": stats["usable"] - duplicates,
+        "Duplicate": duplicates,
+        "Not aligned": stats["reads"] - stats["usable"],
+    }
+
+
+def _insert_sizes(stats: Stats) -> dict[int, int]:
+    histogram = stats["insert_size"]["histogram"]
+    lengths = np.array(histogram["lengths"], dtype=np.int64) // _INSERT_BIN * _INSERT_BIN
+    return pd.Series(histogram["counts"], dtype=np.int64).groupby(lengths).sum().to_dict()

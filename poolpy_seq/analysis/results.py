@@ -1,0 +1,75 @@
+"""Earlier stages' results, read back in the forms that the analysis works on."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from poolpy_core.names import split_names
+from poolpy_core.tables import read_table
+from poolpy_seq.peaks import no_peaks, read_peaks
+
+#: The statuses of events that are assigned to their samples.
+CALLED = ("unique", "shared")
+ENRICHMENT = "enrichment_"
+#: Pooled and single assays both become a table with these columns, a row a sample and peak.
+PEAK_COLUMNS = ["sample", "chrom", "start", "end", "summit", "strength"]
+
+_EVENT_TEXTS = ("event", "chrom", "status", "samples", "runner_up", "candidates")
+
+
+def read_result(path: str | Path, texts: Iterable[str]) -> pd.DataFrame:
+    """One of our own tables. The columns in `texts` stay text, as names such as `001` must."""
+    table = read_table(path)
+    frame = pd.DataFrame(table.cells, columns=list(table.header), dtype=object)
+    for label in frame.columns.difference(list(texts)):
+        try:
+            frame[label] = pd.to_numeric(frame[label].replace("", np.nan))
+        except ValueError:
+            continue  # A column of words that this release does not know.
+    return frame
+
+
+def read_events(path: str | Path) -> pd.DataFrame:
+    return read_result(path, _EVENT_TEXTS)
+
+
+def enrichments(events: pd.DataFrame) -> pd.DataFrame:
+    """A column a pool."""
+    columns = [label for label in events if label.startswith(ENRICHMENT)]
+    return events[columns].astype(float).rename(columns=lambda name: name[len(ENRICHMENT) :])
+
+
+def calls(events: pd.DataFrame) -> pd.DataFrame:
+    """The assigned events, one row for each of their samples, under the events' own index."""
+    called = events[events["status"].isin(CALLED)]
+    return called.assign(
+        sample=[split_names(cell) for cell in called["samples"]],
+        strength=enrichments(called).max(axis=1),
+    ).explode("sample")
+
+
+def pooled_peaks(events_path: str | Path) -> pd.DataFrame:
+    return calls(read_events(events_path))[PEAK_COLUMNS].reset_index(drop=True)
+
+
+def single_peaks(sheet: Sequence[Mapping[str, str]], paths: Sequence[str | Path]) -> pd.DataFrame:
+    """The single assays' peaks. Those that overlap, as replicates' do, become one."""
+    tables = [
+        read_peaks(path).assign(sample=library["target"])
+        for library, path in zip(sheet, paths, strict=True)
+    ]
+    peaks = pd.concat(tables or [no_peaks().assign(sample="")])
+    peaks = peaks.sort_values(["sample", "chrom", "start"], ignore_index=True)
+    middles = (peaks["end"] - peaks["start"]) // 2
+    peaks["summit"] = peaks["start"] + peaks["peak"].where(peaks["peak"] >= 0, middles)
+
+    owners = [peaks["sample"], peaks["chrom"]]
+    reached = peaks["end"].groupby(owners).cummax().groupby(owners).shift(fill_value=0)
+    clusters = peaks.groupby((peaks["start"] >= reached).cumsum())
+    merged = peaks.loc[clusters["fold"].idxmax()].rename(columns={"fold": "strength"})
+    merged = merged.assign(
+        start=clusters["start"].min().to_numpy(), end=clusters["end"].max().to_numpy()
+    )
+    return merged[PEAK_COLUMNS].reset_index(drop=True)
