@@ -1,0 +1,28 @@
+# A pooled experiment. Paths start from the folder in which you run the workflow.
+#
+# Before the bench: put your samples' names into config/samples.tsv and run. That writes the design,
+# the robot files and a report that explains them.
+
+assay: dapseq # or chipseq, chipseq-broad, cutandtag, or your own preset's .yaml file
+
+design:
+  samples: config/samples.tsv # or a count, such as 24
+  max_positives: 1 # the most samples that bind one site and must still be told apart
+  # prevalence: 0.01 # instead of max_positives: the share of samples that bind one site
+  # file: design.csv # instead of all the above: a design that you already have
+
+robot:
+  formats: [biomek, hamilton]
+  volume_ul: 5
+
+# After sequencing: give every pool of results/design/design.csv a row in config/libraries.tsv,
+# remove the # from the lines below, and run again.
+
+# libraries: config/libraries.tsv
+# reference:
+#   fasta: genome.fa.gz
+#   annotation: genes.gff3 # optional: finds each sample's target genes
+
+decode:
+  method: likelihood # or threshold, the paper's lookup of yes/no patterns
+  min_probability: 0.9 # an event less sure than this is marked, and given to no sample
