@@ -1,1 +1,58 @@
-# The reference stage.
+from poolpy_seq.reference.source import local_fasta
+
+
+rule download_reference:
+    output:
+        "results/downloads/reference",
+    log:
+        "logs/download_reference.log",
+    benchmark:
+        "logs/benchmarks/download_reference.tsv"
+    localrule: True
+    conda:
+        "../../envs/core.yaml"
+    params:
+        url=config["reference"]["fasta"],
+        accession=config["reference"]["accession"],
+        checksum=config["reference"]["checksum"],
+    script:
+        "../scripts/download_reference.py"
+
+
+rule prepare_reference:
+    input:
+        local_fasta(config["reference"]) or rules.download_reference.output,
+    output:
+        fasta="results/reference/genome.fa",
+        fai="results/reference/genome.fa.fai",
+    log:
+        "logs/prepare_reference.log",
+    benchmark:
+        "logs/benchmarks/prepare_reference.tsv"
+    conda:
+        "../../envs/align.yaml"
+    threads: 1
+    resources:
+        mem_mb=memory(500, per_input_mb=1),
+        runtime=minutes(5, per_input_gb=10),
+    script:
+        "../scripts/prepare_reference.py"
+
+
+rule index_reference:
+    input:
+        rules.prepare_reference.output.fasta,
+    output:
+        directory("results/reference/bowtie2"),
+    log:
+        "logs/index_reference.log",
+    benchmark:
+        "logs/benchmarks/index_reference.tsv"
+    conda:
+        "../../envs/align.yaml"
+    threads: 4
+    resources:
+        mem_mb=memory(1000, per_input_mb=4),
+        runtime=minutes(10, per_input_gb=90),
+    script:
+        "../scripts/index_reference.py"

@@ -1,3 +1,57 @@
-description: From reads to fragments.
+description: From reads to fragments. The defaults are the paper's.
 type: object
-properties: {}
+properties:
+  max_insert:
+    description: The longest insert, in bases, that Bowtie2 accepts as a proper pair.
+    type: integer
+    minimum: 1
+    maximum: 100000
+    default: 500
+  min_mapq:
+    description: The least mapping quality of a fragment; at 0 those in repeats are kept.
+    type: integer
+    minimum: 0
+    maximum: 255
+    default: 0
+  bowtie2_options:
+    description: More options for Bowtie2, as on its command line.
+    type: string
+    default: ""
+  shortcut:
+    description: Whether pairs with one obvious place are spared Bowtie2's full paired search.
+    type: boolean
+    default: true
+  trim_adapters:
+    description: Whether adapters are cut off the reads before alignment.
+    type: boolean
+    default: false
+  adapters:
+    description: The 3' adapters to cut, by default the starts of Illumina's TruSeq and Nextera.
+    type: array
+    minItems: 1
+    items:
+      type: string
+      pattern: ^[ACGTacgt][ACGTNacgtn]{2,}$
+    default: [AGATCGGAAGAGC, CTGTCTCTTATACACATCT]
+  keep_duplicates:
+    description: Whether duplicates are kept, for libraries so deep that peaks saturate without them.
+    type: boolean
+    default: false
+  fragment_length:
+    description: The length, in bases, to which single-end reads are extended.
+    type: integer
+    minimum: 1
+    maximum: 100000
+    default: 200
+  chunks:
+    description: The number of jobs that align each lane; auto is one for each GB of FASTQ.
+    anyOf:
+      - const: auto
+      - type: integer
+        minimum: 1
+        maximum: 100
+    default: auto
+  own_bam:
+    description: Where a rule of your own puts each library's alignments, with {library} for its name; Bowtie2 is then not run.
+    type: string
+    pattern: \{library\}

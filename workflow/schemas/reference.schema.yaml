@@ -2,9 +2,20 @@ description: The genome, and what is known about it.
 type: object
 properties:
   fasta:
-    description: The genome as FASTA, plain or gzipped.
+    description: The genome as FASTA, plain or gzipped; a path or a URL.
     type: string
-    format: file
+    format: file-or-url
+  accession:
+    description: In place of fasta, a sequence (U00096.3) or an assembly (GCF_000005845.2) to download from NCBI.
+    type: string
+    pattern: ^[A-Z][A-Z_]*[0-9]+\.[0-9]+$
+  checksum:
+    description: What a downloaded reference must match, as md5:DIGEST or sha256:DIGEST.
+    type: string
+    pattern: ^(md5:[0-9a-fA-F]{32}|sha256:[0-9a-fA-F]{64})$
+  index:
+    description: A prebuilt Bowtie2 index of the same genome, as the path before '.1.bt2'.
+    type: string
   annotation:
     description: Genes as GFF3 or GTF.
     type: string
@@ -18,6 +29,8 @@ properties:
     type: string
     format: file
   circular:
-    description: Whether the contigs are circular.
-    type: boolean
+    description: Whether the contigs are circular, or a list of those that are.
+    type: [boolean, array]
+    items:
+      type: string
     default: false

@@ -1,0 +1,63 @@
+"""Bowtie2, run on batches of reads in a scratch folder."""
+
+import shlex
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from dnaio import SequenceRecord
+
+from poolpy_seq.alignment.fastq import Template, template_name
+from poolpy_seq.alignment.programs import output_lines
+from poolpy_seq.alignment.settings import AlignSettings
+from poolpy_seq.reference.index import index_files
+
+
+class Bowtie2:
+    """It sees only names of our own, since it reads commas and spaces in paths as separators."""
+
+    def __init__(
+        self, index: str | Path, settings: AlignSettings, scratch: Path, threads: int
+    ) -> None:
+        self._scratch = scratch
+        self._command = ["bowtie2", "--threads", str(threads), "-x", "index"]
+        self._options = ["-X", str(settings.max_insert), *shlex.split(settings.bowtie2_options)]
+        for path in index_files(index):
+            link = scratch / f"index{path.name.removeprefix(Path(index).name)}"
+            link.symlink_to(path.resolve())
+
+    def header(self) -> list[str]:
+        (self._scratch / "none.fq").touch()
+        return list(self._run(*self._options, "--quiet", "-U", "none.fq"))
+
+    def align(self, templates: Sequence[Template]) -> Iterator[str]:
+        """SAM records under the user's settings, with mates on neighbouring lines."""
+        if not templates:
+            return
+        self._write("1.fq", (template[0] for template in templates))
+        if len(templates[0]) == 1:
+            yield from self._run(*self._options, "--no-hd", "-U", "1.fq")
+        else:
+            self._write("2.fq", (_named_alike(*template) for template in templates))
+            yield from self._run(*self._options, "--no-hd", "-1", "1.fq", "-2", "2.fq")
+
+    def search(self, sequences: Sequence[str], options: Sequence[str]) -> Iterator[str]:
+        """SAM records of those sequences that align alone, each named by its index."""
+        if sequences:
+            text = "".join([f">{number}\n{bases}\n" for number, bases in enumerate(sequences)])
+            (self._scratch / "mates.fa").write_text(text)
+            yield from self._run(*options, "--quiet", "--no-hd", "--no-unal", "-f", "mates.fa")
+
+    def _write(self, name: str, reads: Iterable[SequenceRecord]) -> None:
+        with (self._scratch / name).open("wb") as out:
+            out.writelines(read.fastq_bytes() for read in reads)
+
+    def _run(self, *options: str) -> Iterator[str]:
+        return output_lines([*self._command, *options], self._scratch)
+
+
+def _named_alike(first: SequenceRecord, second: SequenceRecord) -> SequenceRecord:
+    """The second mate. SAM needs one name for both, where FASTQ may have run.1 and run.2."""
+    # Names seed Bowtie2's choice among repeats, so they are otherwise left exactly as they are.
+    if template_name(first) == template_name(second):
+        return second
+    return SequenceRecord(first.name, second.sequence, second.qualities)

@@ -1,0 +1,50 @@
+"""How libraries divide into jobs. The Snakefile reads this."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from poolpy_seq.libraries import Lane, Library
+
+_CHUNK_BYTES = 10**9
+# Each chunk reads through its whole lane, which at some point costs more than it saves.
+_MOST_CHUNKS = 16
+
+
+@dataclass(frozen=True)
+class Part:
+    lane: Lane
+    chunk: int = 0
+    chunks: int = 1
+
+
+def plan_parts(library: Library, align: Mapping[str, Any]) -> dict[str, Part]:
+    """The parts of a library of reads or alignments, by name. Other libraries have none."""
+    lanes: Iterable[Lane] = library.lanes
+    if library.source not in ("fastq", "accession", "bam"):
+        return {}
+    if align["own_bam"] and library.source != "bam":
+        lanes = [Lane(bam=align["own_bam"].replace("{library}", library.stem))]
+    parts = {}
+    for number, lane in enumerate(lanes, start=1):
+        if lane.bam:
+            parts[f"lane{number}"] = Part(lane)
+        else:
+            count = _chunk_count(lane) if align["chunks"] == "auto" else align["chunks"]
+            for chunk in range(count):
+                parts[f"lane{number}-{chunk + 1}of{count}"] = Part(lane, chunk, count)
+    return parts
+
+
+def any_of(stems: Iterable[str]) -> str:
+    """A wildcard constraint that admits these libraries and no others."""
+    return "|".join(map(re.escape, stems)) or "(?!)"
+
+
+def _chunk_count(lane: Lane) -> int:
+    # A download has no size yet, and the plan must not change once it has one.
+    size = sum(Path(path).stat().st_size for path in lane.files)
+    return min(max(math.ceil(size / _CHUNK_BYTES), 1), _MOST_CHUNKS)

@@ -1,0 +1,24 @@
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from poolpy_job import running
+
+from poolpy_seq.alignment.parts import align_reads
+from poolpy_seq.alignment.settings import AlignSettings
+from poolpy_seq.downloads.ena import run_files
+from poolpy_seq.genome import Genome
+from poolpy_seq.reference.index import index_prefix
+
+with running(snakemake), TemporaryDirectory(dir=snakemake.resources.tmpdir) as scratch:
+    reads = list(snakemake.input.reads)
+    align_reads(
+        run_files(reads[0]) if Path(reads[0]).is_dir() else reads,
+        index_prefix(snakemake.input.bowtie2),
+        Genome.read(snakemake.input.fai),
+        AlignSettings(**snakemake.params.settings),
+        snakemake.output.bam,
+        scratch=Path(scratch),
+        threads=snakemake.threads,
+        chunk=snakemake.params.chunk,
+        chunks=snakemake.params.chunks,
+    ).save(snakemake.output.tally)

@@ -1,0 +1,17 @@
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from poolpy_job import running
+
+from poolpy_seq.alignment.parts import import_bam
+from poolpy_seq.alignment.settings import AlignSettings
+from poolpy_seq.genome import Genome
+
+with running(snakemake), TemporaryDirectory(dir=snakemake.resources.tmpdir) as scratch:
+    import_bam(
+        snakemake.input.bam,
+        Genome.read(snakemake.input.fai),
+        AlignSettings(snakemake.params.max_insert, snakemake.params.min_mapq),
+        snakemake.output.bam,
+        scratch=Path(scratch),
+    ).save(snakemake.output.tally)
