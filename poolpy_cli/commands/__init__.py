@@ -4,6 +4,7 @@
 COMMANDS = {
     "init": "Write a project folder with a commented config and sheets.",
     "run": "Run the workflow in the current folder.",
+    "runs": "List a BioProject's sequencing runs, to match to pools.",
     "plan": "Choose batches and maximum positives from a prevalence.",
     "compare": "Show every pooling method side by side.",
     "design": "Write one pooling design.",

@@ -123,7 +123,8 @@ def _file_fault(name: str) -> str | None:
 
 def _types(schema: Schema) -> list[str]:
     types = schema.get("type", [])
-    return [types] if isinstance(types, str) else types
+    alternatives = [name for option in schema.get("anyOf", ()) for name in _types(option)]
+    return [types] if isinstance(types, str) else [*types, *alternatives]
 
 
 def _from_text(text: str, schema: Schema) -> Any:
@@ -168,4 +169,6 @@ def _in_words(error: ValidationError) -> str:
         return f"must be {kinds}, not {given!r}."
     if error.validator in _BOUNDS:
         return f"must be {_BOUNDS[error.validator]} {wanted}, not {given!r}."
+    if error.validator in ("pattern", "anyOf") and "description" in error.schema:
+        return f"cannot be {given!r}. {error.schema['description']}"
     return f"cannot be {given!r}: {error.message}."

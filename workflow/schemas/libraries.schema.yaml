@@ -28,7 +28,7 @@ properties:
     type: string
     format: file
   accession:
-    description: A run in the sequence read archives, to be downloaded.
+    description: A run to download from the sequence read archives, beginning with SRR, ERR or DRR.
     type: string
     pattern: ^[SED]RR[0-9]{6,}$
   track:
