@@ -45,7 +45,7 @@ def _height(plate: Plate) -> int:
 
 def _drawing(plan: TransferPlan, plate: Plate) -> Iterator[str]:
     labware, (width, height) = plate.labware, _cell(plate)
-    about = f"{plate.role}, {labware.description}, {shown(labware.capacity)} ({labware.name})"
+    about = f"{plate.role}, {labware.description}, up to {shown(labware.capacity)} ({labware.name})"
     yield (
         f'<text x="{_MARGIN}" y="22" font-size="15" text-anchor="start">'
         f'<tspan font-weight="bold">{escape(plate.name)}</tspan>: {escape(about)}</text>'
