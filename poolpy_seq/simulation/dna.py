@@ -1,14 +1,12 @@
 """The simulated genome's bases, with each sample's motif planted at its sites."""
 
-import zlib
 from pathlib import Path
 
-import dnaio
 import numpy as np
 from numpy.typing import NDArray
 
-from poolpy_core import InputError
 from poolpy_seq.genome import Genome
+from poolpy_seq.reference.fasta import read_contigs
 from poolpy_seq.simulation.assay import Simulation
 from poolpy_seq.simulation.landscape import BIN
 from poolpy_seq.simulation.sites import MOTIF_WIDTH
@@ -19,29 +17,16 @@ Bases = NDArray[np.uint8]
 ACGT = np.frombuffer(b"ACGT", np.uint8)
 COMPLEMENT = np.full(256, ord("N"), np.uint8)
 COMPLEMENT[ACGT] = ACGT[::-1]
-_CLEANED = bytes(COMPLEMENT[COMPLEMENT[list(bytes(range(256)).upper())]])
+_PLAIN = COMPLEMENT[COMPLEMENT].tobytes()
 # The chance that a base departs from the consensus: from the tightest site to the loosest.
 _LEAST_DEPARTURE, _MOST_DEPARTURE = 0.03, 0.2
 
 
 def read_fasta(path: Path) -> tuple[Genome, Bases]:
-    contigs: dict[str, bytes] = {}
-    try:
-        with dnaio.FastaReader(path) as records:
-            for record in records:
-                if not record.id or record.id in contigs:
-                    raise InputError(
-                        f"{path}: the contig name '{record.id}' is empty or used twice. Rename it."
-                    )
-                contigs[record.id] = record.sequence.encode().translate(_CLEANED, b" \t")
-    except (dnaio.FileFormatError, EOFError, ValueError, zlib.error) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(f"{path}: not a whole FASTA file ({error}). Check the file.") from None
-    lengths = {name: len(bases) for name, bases in contigs.items() if bases}
-    if not lengths:
-        raise InputError(f"{path}: holds no sequence. Give a FASTA file.")
-    return Genome(lengths), np.frombuffer(bytearray().join(contigs.values()), np.uint8)
+    """Any base but A, C, G and T becomes N."""
+    contigs = dict(read_contigs(path))
+    bases = bytearray().join(contigs.values()).translate(_PLAIN)
+    return Genome({name: len(one) for name, one in contigs.items()}), np.frombuffer(bases, np.uint8)
 
 
 def readable_bins(bases: Bases) -> NDArray[np.bool_]:

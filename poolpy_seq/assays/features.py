@@ -1,0 +1,76 @@
+"""Decoding a table of counts, feature by feature."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+from poolpy_core import Design
+from poolpy_core.likelihood import decode_counts
+from poolpy_seq.assays.baseline import feature_signal, library_sizes
+from poolpy_seq.assays.batches import Batch, SheetRow, join_tables, split_batches
+
+logger = logging.getLogger(__name__)
+
+Direction = Literal["gain", "loss"]
+
+
+@dataclass(frozen=True)
+class DecodedFeatures:
+    features: pd.DataFrame
+    checks: pd.DataFrame
+
+
+def decode_features(
+    design: Design,
+    sheet: Sequence[SheetRow],
+    counts: pd.DataFrame,
+    *,
+    direction: Direction = "gain",
+    min_probability: float = 0.9,
+    elsewhere: pd.DataFrame | None = None,
+) -> DecodedFeatures:
+    """A row for each feature in each batch. `counts` has a column for each library.
+
+    Its index describes the features, and becomes the table's first columns. `elsewhere` holds
+    counts that are not decoded, and only help to scale the libraries.
+    """
+    batches = split_batches(design, sheet)
+    scaling = counts if elsewhere is None else pd.concat([counts, elsewhere], ignore_index=True)
+    parts = [_decode_batch(one, counts, scaling, direction, min_probability) for one in batches]
+    checks = join_tables(batches, [part.checks for part in parts])
+    for message in checks["message"][checks["status"] == "warning"]:
+        logger.warning("%s", message)
+    return DecodedFeatures(join_tables(batches, [part.features for part in parts]), checks)
+
+
+def _decode_batch(
+    batch: Batch,
+    counts: pd.DataFrame,
+    scaling: pd.DataFrame,
+    direction: Direction,
+    min_probability: float,
+) -> DecodedFeatures:
+    names = [*(name for replicates in batch.pools.values() for name in replicates), *batch.controls]
+    pools = [[*map(names.index, replicates)] for replicates in batch.pools.values()]
+    controls = [*map(names.index, batch.controls)]
+    sign = 1 if direction == "gain" else -1
+    everything = scaling[names].to_numpy(float)
+    sizes = library_sizes(everything, controls, sign)
+    signal = feature_signal(counts[names].to_numpy(float), sizes, pools, controls, sign)
+    decoded = decode_counts(
+        batch.design,
+        signal,
+        min_probability=min_probability,
+        direction=direction,
+        depths=[everything[:, columns].sum() for columns in pools],
+    )
+    enrichment = pd.DataFrame(signal.enrichment, columns=list(batch.pools))
+    columns = [
+        counts.index.to_frame(index=False),
+        decoded.calls,
+        enrichment.add_prefix("enrichment_"),
+    ]
+    return DecodedFeatures(pd.concat(columns, axis=1), decoded.checks)

@@ -1,0 +1,2 @@
+# Given regions, counted from the alignments. Set regions.bed.
+signal: regions

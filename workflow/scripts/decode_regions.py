@@ -1,0 +1,28 @@
+from poolpy_job import running
+
+from poolpy_core import read_design
+from poolpy_core.tables import write_table
+from poolpy_seq.assays.features import decode_features
+from poolpy_seq.assays.regions import count_regions, read_regions
+from poolpy_seq.fragments import Fragments
+from poolpy_seq.genome import Genome
+
+with running(snakemake):
+    sheet, genome = snakemake.params.sheet, Genome.read(snakemake.input.fai)
+    names = [row["name"] for row in sheet]
+    counts, elsewhere = count_regions(
+        read_regions(snakemake.input.bed, genome),
+        genome,
+        zip(names, map(Fragments.load, snakemake.input.fragments), strict=True),
+    )
+    decoded = decode_features(
+        read_design(snakemake.input.design),
+        sheet,
+        counts,
+        direction=snakemake.params.direction,
+        min_probability=snakemake.params.min_probability,
+        elsewhere=elsewhere,
+    )
+    write_table(counts.reset_index(allow_duplicates=True), snakemake.output.signal)
+    write_table(decoded.features, snakemake.output.features)
+    write_table(decoded.checks, snakemake.output.checks)
