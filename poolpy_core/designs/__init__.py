@@ -1,0 +1,24 @@
+"""Plan, compare, build and check pooling designs. See docs/designs.md."""
+
+from .blocks import Batch, batches
+from .choice import Choice, choose_design
+from .comparison import OBJECTIVES
+from .guarantees import Guarantee, check_table, describe, guarantee
+from .methods.hierarchical import split_pool
+from .options import METHODS
+from .samples import read_samples
+
+__all__ = [
+    "METHODS",
+    "OBJECTIVES",
+    "Batch",
+    "Choice",
+    "Guarantee",
+    "batches",
+    "check_table",
+    "choose_design",
+    "describe",
+    "guarantee",
+    "read_samples",
+    "split_pool",
+]
