@@ -1,1 +1,46 @@
-# The decode stage.
+SAMPLE_STEMS = list(project.sample_stems.values())
+OTHER_METHODS = [
+    method
+    for method in ("likelihood", "threshold")
+    if config["decode"]["compare"] and method != config["decode"]["method"]
+]
+
+
+rule decode_events:
+    input:
+        design="results/design/design.csv",
+        fai=rules.prepare_reference.output.fai,
+        fragments=expand(
+            "results/fragments/{library}.npz", library=project.stems("pool", "control")
+        ),
+        peaks=expand(
+            "results/peaks/{library}.narrowPeak", library=project.stems("pool")
+        ),
+        blacklist=config["reference"]["blacklist"] or [],
+    output:
+        events="results/decoded/events.tsv",
+        signal="results/decoded/signal.tsv",
+        checks="results/decoded/checks.tsv",
+        peaks=expand("results/decoded/peaks/{sample}.narrowPeak", sample=SAMPLE_STEMS),
+        tracks=expand("results/decoded/tracks/{sample}.bw", sample=SAMPLE_STEMS),
+        other_events=expand("results/decoded/{method}/events.tsv", method=OTHER_METHODS),
+    log:
+        "logs/decode_events.log",
+    benchmark:
+        "logs/benchmarks/decode_events.tsv"
+    conda:
+        "../../envs/peaks.yaml"
+    threads: 1
+    resources:
+        mem_mb=memory(1500, per_input_mb=12),
+        runtime=minutes(15, per_input_gb=60),
+    params:
+        sheet=project.sheet("pool", "control"),
+        settings=config["decode"],
+        other_methods=OTHER_METHODS,
+        code=code_digest("poolpy_seq/decoding", "poolpy_core/likelihood"),
+    script:
+        "../scripts/decode_events.py"
+
+
+targets.add("decode", rules.decode_events.output)

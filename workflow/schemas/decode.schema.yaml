@@ -11,3 +11,13 @@ properties:
     minimum: 0.5
     maximum: 1
     default: 0.9
+  min_overlap:
+    description: The reciprocal overlap at which the threshold method joins two pools' peaks.
+    type: number
+    exclusiveMinimum: 0
+    maximum: 1
+    default: 0.5
+  compare:
+    description: Whether to run the other method too, into results/decoded/<method>/events.tsv.
+    type: boolean
+    default: false

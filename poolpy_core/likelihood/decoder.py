@@ -1,0 +1,126 @@
+"""The likelihood decoder from end to end: screen the pools, learn the model, call each event."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import compress
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..design import Design
+from ..errors import InputError
+from . import checks
+from .calls import CALLED, Call, make_calls
+from .checks import Flags
+from .evidence import Evidence, Ladder
+from .explanations import explain
+from .learning import learn
+from .signal import Signal
+
+_CELLS_AT_ONCE = 200_000
+# Standard deviations from the background at which a pool is clearly lit, or clearly dark.
+_LIT, _DARK = 5.0, 2.0
+# A failed pool taken for a working one gives wrong answers, and the reverse only fewer answers.
+_FAILURE_CHANCE_TO_DROP = 0.25
+_LEAST_EVENTS_OF_ACTIVE = 3
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """`calls` has a row for each event, in order, and `checks` a row for each check."""
+
+    calls: pd.DataFrame
+    checks: pd.DataFrame
+
+
+def decode_counts(
+    design: Design,
+    signal: Signal,
+    *,
+    min_probability: float = 0.9,
+    direction: Literal["gain", "loss"] = "gain",
+    searched: float | None = None,
+    depths: ArrayLike | None = None,
+) -> Decoded:
+    """Give each event to the one or two samples that explain its counts, where that is sure enough.
+
+    If the events were picked for standing out, `searched` says among how many independent places.
+    `depths` gives each pool's sequencing depth, where the summed background does not.
+    """
+    if signal.counts.shape[1] != len(design.pools):
+        raise InputError(f"the signal needs a column for each of the {len(design.pools)} pools.")
+    if direction not in ("gain", "loss") or not 0.5 <= min_probability <= 1:
+        raise InputError("direction must be gain or loss, and min_probability from 0.5 to 1.")
+    loss = direction == "loss"
+    pool_depths = np.asarray(signal.background.sum(axis=0) if depths is None else depths, float)
+    change = (signal.counts - signal.background) * (-1 if loss else 1)
+    deviations = change / np.maximum(signal.spread, 1)
+    lit = deviations > _LIT
+
+    def decode_without(dropped: Flags) -> tuple[pd.DataFrame, Flags, checks.Check]:
+        kept = ~dropped
+        is_clear = (lit | (deviations < _DARK))[:, kept].all(axis=1)
+        codes = design.matrix[:, kept]
+        swaps = checks.likely_swaps(codes, lit[is_clear][:, kept]) if kept.any() else {}
+        moved = np.zeros(len(codes), dtype=bool)
+        for one, other in swaps:
+            moved |= codes[:, one] != codes[:, other]
+        calls, active = _call_events(
+            design, kept, moved, signal, max(searched or 0, len(signal)), loss, min_probability
+        )
+        return calls, active, checks.swap_check(list(compress(design.pools, kept)), swaps)
+
+    shallow = checks.shallow_pools(pool_depths)
+    dropped = shallow | checks.silent_pools(lit)
+    calls, active, swap = decode_without(dropped)
+    if (dropped != shallow).any():
+        working = Design(design.matrix[:, ~shallow], design.samples)
+        chance = checks.chance_of_failure(working, dropped[~shallow], active)
+        if chance < _FAILURE_CHANCE_TO_DROP:
+            dropped = shallow
+            calls, _, swap = decode_without(dropped)
+
+    rows = [
+        *checks.pool_checks(design, pool_depths, lit, dropped),
+        swap,
+        *checks.sample_checks(design, calls["samples"][calls["status"].isin(CALLED)]),
+    ]
+    return Decoded(calls, pd.DataFrame(rows))
+
+
+def _call_events(
+    design: Design,
+    kept: Flags,
+    moved: Flags,
+    signal: Signal,
+    searched: float,
+    loss: bool,
+    min_probability: float,
+) -> tuple[pd.DataFrame, Flags]:
+    """The calls, and which samples have a code that has events."""
+    active = np.zeros(len(design.samples), dtype=bool)
+    # Samples with one code are one source: fitted apart, they would split its events by chance.
+    sharing = defaultdict(list)
+    for number, code in enumerate(design.matrix[:, kept]):
+        if code.any():
+            sharing[code.tobytes()].append(number)
+    if not sharing or not len(signal):
+        unknown = Call("inconsistent", "", np.nan, "", np.nan, "")
+        return pd.DataFrame([unknown] * len(signal), columns=list(Call._fields)), active
+    firsts = [numbers[0] for numbers in sharing.values()]
+    owners = [[design.samples[number] for number in numbers] for numbers in sharing.values()]
+    trust = np.where(moved[firsts], 0.5, 1) / [len(names) for names in owners]
+
+    signal = signal[:, kept]
+    ladder = Ladder.spanning(signal, loss=loss)
+    model = learn(design.matrix[firsts][:, kept], signal, ladder, searched)
+    step = max(1, _CELLS_AT_ONCE // (len(owners) + 10 * int(kept.sum())))
+    calls: list[Call] = []
+    for first in range(0, len(signal), step):
+        explanations = explain(Evidence(signal[first : first + step], ladder), model)
+        calls += make_calls(explanations, owners, trust, min_probability)
+    for numbers, events in zip(sharing.values(), model.source_events[:-1], strict=True):
+        active[numbers] = events >= max(_LEAST_EVENTS_OF_ACTIVE, 0.1 * model.source_events.mean())
+    return pd.DataFrame(calls), active

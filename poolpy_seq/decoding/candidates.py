@@ -1,0 +1,217 @@
+"""Candidate events for the likelihood decoder: where they are, and what each pool holds there."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.special import chdtri
+
+from poolpy_core.likelihood import Signal
+from poolpy_core.likelihood.signal import Floats
+from poolpy_seq.decoding.background import Background, Bins
+from poolpy_seq.decoding.experiment import Experiment
+from poolpy_seq.decoding.peak_shape import BINS_PER_WINDOW, PeakShape
+from poolpy_seq.decoding.summits import SHAPE_NOISE, Summits, find_summits
+from poolpy_seq.genome import Positions
+
+# The genome is scanned in blocks of about this many bins times pools, which bounds the memory.
+_BLOCK_CELLS = 8_000_000
+_MARGIN_WINDOWS = 200
+_HALF_WINDOW = BINS_PER_WINDOW // 2
+# Two summits are on one hill unless the ground between them falls below this share of the lower.
+_VALLEY = 0.4
+_WIDEST_GAP = 5 * BINS_PER_WINDOW
+_MIXTURE_NOISE = 0.15
+
+Numbers = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Candidates:
+    #: `start`, `end` and `summit` on the genome's axis, and the `hill` that the event lies on.
+    places: pd.DataFrame
+    signal: Signal
+    #: Among how many independent places they were picked.
+    searched: float
+
+
+def find_candidates(experiment: Experiment) -> Candidates:
+    shape = PeakShape.measure(experiment)
+    windows = -(-experiment.genome.size // shape.window)
+    blocks = -(-windows * BINS_PER_WINDOW * len(experiment.design.pools) // _BLOCK_CELLS)
+    edges = np.linspace(0, windows, blocks + 1).astype(np.int64)
+    places, signals = [], []
+    for first, last in pairwise(edges):
+        padded = max(first - _MARGIN_WINDOWS, 0), min(last + _MARGIN_WINDOWS, windows)
+        found, signal = _scan(experiment, shape, *padded)
+        keep = found["summit"].between(first * shape.window, last * shape.window, inclusive="left")
+        keep &= experiment.blacklist.allows(found["start"].to_numpy(), found["end"].to_numpy())
+        places.append(found[keep])
+        signals.append(np.stack(list(vars(signal).values()))[:, keep])
+    # A summit is put where the counts favour it most, as if each window had been tried a few times.
+    return Candidates(
+        pd.concat(places, ignore_index=True), Signal(*np.hstack(signals)), 3.0 * windows
+    )
+
+
+def _scan(
+    experiment: Experiment, shape: PeakShape, first_window: int, last_window: int
+) -> tuple[pd.DataFrame, Signal]:
+    origin, bins = first_window * shape.window, (last_window - first_window) * BINS_PER_WINDOW
+
+    def binned(midpoints: Positions) -> Bins:
+        inside = slice(*np.searchsorted(midpoints, [origin, origin + bins * shape.step]))
+        return np.bincount((midpoints[inside] - origin) // shape.step, minlength=bins).astype("f4")
+
+    counts = np.column_stack([binned(midpoints) for midpoints in experiment.pool_midpoints])
+    rates = experiment.pool_rates * shape.step
+    background = Background.estimate(counts, binned(experiment.control_midpoints), rates)
+    summits = find_summits(counts, background, shape)
+    block = _Block(counts, background, summits, rates)
+
+    hills = block.hills()
+    firsts = block.first_summits_of_events(hills)
+    lasts = np.append(firsts[1:], len(hills))[: len(firsts)] - 1
+    heights = summits.sizes.sum(axis=1)
+    tallest = [
+        first + heights[first : last + 1].argmax()
+        for first, last in zip(firsts, lasts, strict=True)
+    ]
+
+    def on_axis(positions: Floats) -> Positions:
+        bases = np.rint(origin + (positions + 0.5) * shape.step).astype(np.int64)
+        return bases.clip(0, experiment.genome.size - 1)
+
+    peaks = on_axis(summits.positions[tallest])
+    starts, ends = block.extents(experiment.fragment_length)
+    contig_starts, contig_ends = experiment.genome.contig_bounds(peaks)
+    places = {
+        "start": np.clip(on_axis(starts[firsts]), contig_starts, peaks),
+        "end": np.clip(on_axis(ends[lasts]), peaks + 1, contig_ends),
+        "summit": peaks,
+        "hill": np.maximum(on_axis(summits.positions[hills[firsts]]), contig_starts),
+    }
+    return pd.DataFrame(places), block.signal(firsts, lasts)
+
+
+class _Block:
+    """One stretch of the genome, in bins, with its summits."""
+
+    def __init__(
+        self, counts: Bins, background: Background, summits: Summits, rates: Floats
+    ) -> None:
+        self.summits, self.rates, self.bins = summits, rates, len(counts)
+        self.counts = _RunningSum(counts)
+        self.expected = _RunningSum(background.expected)
+        self.errors = _RunningSum(background.expected * background.noise)
+        self.centres = np.rint(summits.positions).astype(np.int64)
+        halfway = np.ceil((summits.positions[1:] + summits.positions[:-1]) / 2).astype(np.int64)
+        #: Each bin belongs to its nearest summit, so that no fragment is counted twice.
+        self.borders = np.concatenate([[0], halfway, [self.bins]])[: len(self.centres) + 1]
+        self.lows = np.maximum(self.centres - _HALF_WINDOW, self.borders[:-1])
+        self.highs = np.minimum(self.centres + _HALF_WINDOW + 1, self.borders[1:])
+
+    def excess(self, lows: Numbers, highs: Numbers) -> Floats:
+        return self.counts.over(lows, highs) - self.expected.over(lows, highs)
+
+    def hills(self) -> Numbers:
+        """For each summit, the first of those that it is joined to by high ground."""
+        left, right = self.centres[:-1], self.centres[1:]
+        third = (right - left) // 3
+        tops = self.excess(self.centres - 2, self.centres + 3) / 5
+        between = (
+            self.excess(left + third, right - third + 1) / (right - left - 2 * third + 1)[:, None]
+        )
+        # Only the pools of the lower summit can show whether it stands apart.
+        is_left_lower = tops[:-1].sum(axis=1) < tops[1:].sum(axis=1)
+        lower = np.where(is_left_lower[:, None], tops[:-1], tops[1:])
+        weights = np.maximum(lower, 0)
+        is_high = (weights * between).sum(axis=1) >= _VALLEY * (weights * lower).sum(axis=1)
+        begins = np.append(True, ~is_high | (right - left > _WIDEST_GAP))[: len(self.centres)]
+        return np.maximum.accumulate(np.where(begins, np.arange(len(begins)), 0))
+
+    def first_summits_of_events(self, hills: Numbers) -> Numbers:
+        """Neighbours on a hill are one event if they mix the pools in the same proportions."""
+        excess = self.excess(self.lows, self.highs)
+        variance = (
+            self.counts.over(self.lows, self.highs)
+            + self.errors.over(self.lows, self.highs) ** 2
+            + 1
+        )
+        limit = chdtri(max(excess.shape[1] - 1, 1), 0.01)
+        events = np.arange(len(hills))
+        is_free = np.bincount(hills, minlength=len(hills))[hills] > 1
+        for seed in np.argsort(-excess.sum(axis=1), kind="stable"):
+            if not is_free[seed]:
+                continue
+            is_free[seed] = False
+            mixture, doubt = excess[seed].copy(), variance[seed].copy()
+            for side in (-1, 1):
+                other = seed + side
+                while 0 <= other < len(hills) and is_free[other] and hills[other] == hills[seed]:
+                    if _mismatch(mixture, doubt, excess[other], variance[other]) > limit:
+                        break
+                    mixture += excess[other]
+                    doubt += variance[other]
+                    events[other], is_free[other] = seed, False
+                    other += side
+        return np.flatnonzero(np.diff(events, prepend=-1))
+
+    def signal(self, firsts: Numbers, lasts: Numbers) -> Signal:
+        """The events' counts. What spills in from neighbouring peaks is part of the background."""
+        lows, highs = self.lows[firsts], self.highs[lasts]
+        events = np.repeat(np.arange(len(firsts)), lasts - firsts + 1)
+        spread = self.summits.spread(self.bins).tocoo()
+        receivers = np.searchsorted(lows, spread.col, side="right") - 1
+        spills = (
+            (receivers >= 0) & (spread.col < highs[receivers]) & (receivers != events[spread.row])
+        )
+        spill = np.zeros((len(firsts), len(self.rates)))
+        np.add.at(
+            spill,
+            receivers[spills],
+            spread.data[spills, None] * self.summits.sizes[spread.row[spills]],
+        )
+
+        background = self.expected.over(lows, highs) + spill
+        # A neighbour's size was itself estimated from counts, which adds counting noise.
+        variance = self.errors.over(lows, highs) ** 2 + (SHAPE_NOISE * spill) ** 2 + spill
+        noise = np.sqrt(variance) / np.maximum(background, 1e-3)
+        units = (highs - lows)[:, None] * self.rates
+        return Signal(self.counts.over(lows, highs), background, noise, units)
+
+    def extents(self, fragment_length: int) -> tuple[Floats, Floats]:
+        """As far as each peak's fragments stand above the background, like a MACS3 peak."""
+        shape = self.summits.shape
+        folds = (self.summits.sizes / np.maximum(self.rates, 1e-9)).max(axis=1, initial=0)
+        above = folds[:, None] * shape.share_in_bin(np.arange(shape.reach + 1.0)) > 1
+        radii = np.maximum(above.sum(axis=1), _HALF_WINDOW) + 0.3 * fragment_length / shape.step
+        positions = self.summits.positions
+        return (
+            np.maximum(positions - radii, self.borders[:-1] - 0.5),
+            np.minimum(positions + radii, self.borders[1:] - 0.5),
+        )
+
+
+class _RunningSum:
+    def __init__(self, values: Bins) -> None:
+        self._totals = np.zeros((len(values) + 1, values.shape[1]))
+        np.cumsum(values, axis=0, dtype=float, out=self._totals[1:])
+
+    def over(self, lows: Numbers, highs: Numbers) -> Floats:
+        last = len(self._totals) - 1
+        return self._totals[highs.clip(0, last)] - self._totals[lows.clip(0, last)]
+
+
+def _mismatch(mixture: Floats, doubt: Floats, excess: Floats, variance: Floats) -> float:
+    """Chi-squared of `excess` against its best multiple of `mixture`."""
+    weighted = mixture / variance
+    scale = max(weighted @ excess, 0) / max(weighted @ mixture, 1e-9)
+    fitted = scale * mixture
+    return float(
+        (
+            (excess - fitted) ** 2 / (variance + scale**2 * doubt + (_MIXTURE_NOISE * fitted) ** 2)
+        ).sum()
+    )

@@ -1,0 +1,85 @@
+"""What the track decoders work from."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from poolpy_core import Design
+from poolpy_core.likelihood.signal import Floats
+from poolpy_seq.blacklist import Blacklist
+from poolpy_seq.fragments import Fragments
+from poolpy_seq.genome import Genome, Positions
+
+_USUAL_FRAGMENT_LENGTH = 200
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """A design and its sequenced libraries.
+
+    `pools` names each pool's replicates among `libraries`, and `controls` the controls.
+    """
+
+    design: Design
+    genome: Genome
+    libraries: Mapping[str, Fragments]
+    pools: Mapping[str, Sequence[str]]
+    controls: Sequence[str] = ()
+    blacklist: Blacklist = field(default_factory=Blacklist)
+
+    def midpoints(self, names: Iterable[str]) -> Positions:
+        """The sorted midpoints of these libraries' fragments together."""
+        parts = [self.libraries[name].starts + self.libraries[name].lengths // 2 for name in names]
+        return np.sort(np.concatenate([np.zeros(0, np.int64), *parts]))
+
+    @cached_property
+    def pool_midpoints(self) -> list[Positions]:
+        return [self.midpoints(self.pools[pool]) for pool in self.design.pools]
+
+    @cached_property
+    def control_midpoints(self) -> Positions:
+        return self.midpoints(self.controls)
+
+    @cached_property
+    def fragment_length(self) -> int:
+        lengths = [
+            np.median(self.libraries[name].lengths)
+            for names in self.pools.values()
+            for name in names
+            if len(self.libraries[name])
+        ]
+        return max(int(np.median(lengths)), 20) if lengths else _USUAL_FRAGMENT_LENGTH
+
+    @cached_property
+    def pool_rates(self) -> Floats:
+        """Each pool's fragments per base away from peaks."""
+        return np.array([self.background_rate(midpoints) for midpoints in self.pool_midpoints])
+
+    def background_rate(self, midpoints: Positions) -> float:
+        """Fragments per base away from peaks. Totals mislead: peaks take much of a library."""
+        counts = np.bincount(midpoints // self._cell, minlength=len(self._covered))[self._covered]
+        if not counts.any():
+            return 0.0
+        level = np.median(counts)
+        for _ in range(3):
+            level = counts[counts <= 1.3 * level + 3 * np.sqrt(level) + 1].mean()
+        return float(max(level, 0.01 * counts.mean()) / self._cell)
+
+    @property
+    def _cell(self) -> int:
+        return 2 * self.fragment_length
+
+    @cached_property
+    def _covered(self) -> NDArray[np.bool_]:
+        """The cells that any library reaches, which leaves out gaps in the assembly."""
+        covered = np.zeros(self.genome.size // self._cell + 1, dtype=bool)
+        for midpoints in (*self.pool_midpoints, self.control_midpoints):
+            covered[midpoints // self._cell] = True
+        return covered
+
+
+def count_between(midpoints: Positions, starts: Positions, ends: Positions) -> NDArray[np.int64]:
+    return np.searchsorted(midpoints, ends) - np.searchsorted(midpoints, starts)

@@ -1,0 +1,55 @@
+"""Decoding tracks by likelihood: find candidates, weigh them, and report each peak once."""
+
+import numpy as np
+import pandas as pd
+
+from poolpy_core.likelihood import decode_counts
+from poolpy_core.likelihood.calls import CALLED
+from poolpy_core.likelihood.checks import Check
+from poolpy_core.names import join_names, split_names
+from poolpy_seq.decoding.candidates import find_candidates
+from poolpy_seq.decoding.events import Decoding
+from poolpy_seq.decoding.experiment import Experiment
+
+
+def decode_by_likelihood(experiment: Experiment, *, min_probability: float = 0.9) -> Decoding:
+    candidates = find_candidates(experiment)
+    signal = candidates.signal
+    decoded = decode_counts(
+        experiment.design,
+        signal,
+        min_probability=min_probability,
+        searched=candidates.searched,
+        depths=experiment.pool_rates,
+    )
+    found = pd.concat([candidates.places, decoded.calls], axis=1)
+    found["height"] = ((signal.counts - signal.background) / signal.unit).max(axis=1)
+    found = _once_per_hill(found)
+    # Samples are counted again, now that repeats are gone.
+    checks = [Check(*row) for row in decoded.checks.itertuples(index=False)]
+    checks = [check for check in checks if check.check != "sample_signal"]
+    return Decoding.assemble(experiment, found, signal.enrichment[found.index], checks)
+
+
+def _once_per_hill(found: pd.DataFrame) -> pd.DataFrame:
+    """Where one stretch of high ground names a sample several times, its tallest call takes it."""
+    starts, ends, statuses, samples = (
+        found[column].tolist() for column in ("start", "end", "status", "samples")
+    )
+    keep = np.ones(len(found), dtype=bool)
+    crowded = found[found["hill"].duplicated(keep=False) & (found["samples"] != "")]
+    ranked = crowded.assign(called=crowded["status"].isin(CALLED))
+    takers: dict[tuple[int, str], int] = {}
+    for row, hill in ranked.sort_values(["called", "height"], ascending=False)["hill"].items():
+        names = split_names(samples[row])
+        for taker in (takers[hill, name] for name in names if (hill, name) in takers):
+            starts[taker], ends[taker] = (
+                min(starts[taker], starts[row]),
+                max(ends[taker], ends[row]),
+            )
+        left = [name for name in names if (hill, name) not in takers]
+        keep[row] = bool(left)
+        if statuses[row] in CALLED:
+            takers.update({(hill, name): row for name in left})
+            samples[row], statuses[row] = join_names(left), "shared" if len(left) > 1 else "unique"
+    return found.assign(start=starts, end=ends, status=statuses, samples=samples)[keep]

@@ -1,0 +1,95 @@
+"""The paper's decoding: join the pools' peaks, and look each yes/no pattern up in the design."""
+
+from collections.abc import Mapping
+from itertools import compress
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from poolpy_core.likelihood import checks
+from poolpy_core.likelihood.signal import Floats
+from poolpy_core.readouts import decode
+from poolpy_seq.contigs import place_intervals
+from poolpy_seq.decoding.events import Decoding
+from poolpy_seq.decoding.experiment import Experiment, count_between
+from poolpy_seq.genome import Positions
+
+
+def decode_by_threshold(
+    experiment: Experiment, peaks: Mapping[str, pd.DataFrame], *, min_overlap: float = 0.5
+) -> Decoding:
+    """`peaks` holds each pool library's narrowPeak table."""
+    design = experiment.design
+    joined = _pool_peaks(experiment, peaks)
+    joined["event"] = _join(joined["start"].to_numpy(), joined["end"].to_numpy(), min_overlap)
+    by_event = joined.sort_values("fold", ascending=False, kind="stable").groupby("event")
+    found = by_event.agg(start=("start", "min"), end=("end", "max"), summit=("summit", "first"))
+
+    # A pool is positive where at least half of its replicates have the peak.
+    votes = np.zeros((len(found), len(design.pools)))
+    voters = joined.drop_duplicates(["event", "library"])
+    np.add.at(votes, (voters["event"], voters["pool"]), 1)
+    lit = 2 * votes >= [len(experiment.pools[pool]) for pool in design.pools]
+
+    dropped = checks.shallow_pools(experiment.pool_rates)
+    readouts = pd.DataFrame(lit, columns=design.pools, dtype="boolean")
+    readouts[list(compress(design.pools, dropped))] = pd.NA
+    found = found.assign(**_calls(decode(design, readouts.rename(index=str), max_positives=1)))
+
+    swaps = checks.likely_swaps(design.matrix[:, ~dropped], lit[:, ~dropped])
+    verdicts = [
+        *checks.pool_checks(design, experiment.pool_rates, lit, dropped),
+        checks.swap_check(list(compress(design.pools, ~dropped)), swaps),
+    ]
+    enrichment = _enrichment(experiment, found["start"].to_numpy(), found["end"].to_numpy())
+    return Decoding.assemble(experiment, found, enrichment, verdicts)
+
+
+def _pool_peaks(experiment: Experiment, peaks: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """All pools' peaks on the genome's axis, in order."""
+    parts = []
+    for number, pool in enumerate(experiment.design.pools):
+        for name in experiment.pools[pool]:
+            table = peaks[name]
+            starts, ends = place_intervals(table, experiment.genome, f"the peaks of {name}")
+            summits = np.where(table["peak"] < 0, (starts + ends) // 2, starts + table["peak"])
+            part = table.assign(start=starts, end=ends, summit=summits, pool=number, library=name)
+            parts.append(part[experiment.blacklist.allows(starts, ends)])
+    return pd.concat(parts).sort_values(["start", "end"], ignore_index=True)
+
+
+def _join(starts: Positions, ends: Positions, min_overlap: float) -> NDArray[np.int32]:
+    """Number the groups of sorted peaks that reciprocal overlaps link, in order of their starts."""
+    followers = np.searchsorted(starts, ends) - np.arange(len(starts)) - 1
+    one = np.repeat(np.arange(len(starts)), followers)
+    other = one + 1 + np.arange(len(one)) - np.repeat(np.cumsum(followers) - followers, followers)
+    overlaps = np.minimum(ends[one], ends[other]) - starts[other]
+    widths = ends - starts
+    linked = overlaps >= min_overlap * np.maximum(widths[one], widths[other])
+    links = coo_array((np.ones(linked.sum()), (one[linked], other[linked])), (len(starts),) * 2)
+    return connected_components(links, directed=False)[1]
+
+
+def _calls(decoded: pd.DataFrame) -> dict[str, object]:
+    """A lookup has no probabilities, and no runner-up."""
+    return {
+        "status": decoded["status"].astype(str).replace("negative", "background").to_numpy(),
+        "samples": decoded["positives"].to_numpy(),
+        "probability": np.nan,
+        "runner_up": "",
+        "runner_up_probability": np.nan,
+        "candidates": decoded["candidates"].to_numpy(),
+    }
+
+
+def _enrichment(experiment: Experiment, starts: Positions, ends: Positions) -> Floats:
+    """Each pool's count over what its own depth, or the controls where higher, would give."""
+    exposure = (ends - starts).astype(float)
+    if control_rate := experiment.background_rate(experiment.control_midpoints):
+        in_controls = count_between(experiment.control_midpoints, starts, ends)
+        exposure = np.maximum(exposure, in_controls / control_rate)
+    counts = [count_between(midpoints, starts, ends) for midpoints in experiment.pool_midpoints]
+    return (np.column_stack(counts) + 1) / (exposure[:, None] * experiment.pool_rates + 1)

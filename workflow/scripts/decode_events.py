@@ -1,0 +1,29 @@
+from poolpy_job import running
+
+from poolpy_core import read_design
+from poolpy_core.tables import write_table
+from poolpy_seq.blacklist import Blacklist
+from poolpy_seq.decoding.stage import Stage, write_tables
+from poolpy_seq.genome import Genome
+
+with running(snakemake):
+    given, made, params = snakemake.input, snakemake.output, snakemake.params
+    design, genome = read_design(given.design), Genome.read(given.fai)
+    pools = [row["name"] for row in params.sheet if row["role"] == "pool"]
+    stage = Stage(
+        design,
+        genome,
+        Blacklist.read(given.blacklist, genome),
+        params.sheet,
+        fragments=dict(zip((row["name"] for row in params.sheet), given.fragments, strict=True)),
+        peaks=dict(zip(pools, given.peaks, strict=True)),
+        min_probability=params.settings["min_probability"],
+        min_overlap=params.settings["min_overlap"],
+    )
+    method = params.settings["method"]
+    peaks, tracks = (
+        dict(zip(design.samples, files, strict=True)) for files in (made.peaks, made.tracks)
+    )
+    write_tables(stage.decode(method, (peaks, tracks)), made)
+    for other, path in zip(params.other_methods, made.other_events, strict=True):
+        write_table(stage.decode(other).events, path)
