@@ -7,6 +7,7 @@ from .guarantees import Guarantee, check_table, describe, guarantee
 from .methods.hierarchical import split_pool
 from .options import METHODS
 from .samples import read_samples
+from .sweep import sweep
 
 __all__ = [
     "METHODS",
@@ -21,4 +22,5 @@ __all__ = [
     "guarantee",
     "read_samples",
     "split_pool",
+    "sweep",
 ]

@@ -85,7 +85,7 @@ def plan_table(found: Sequence[Plan], samples: int) -> pd.DataFrame:
             "error": plan.error,
             "method": plan.option.method,
             "pools": plan.option.pools,
-            "pools_per_100_samples": 100 * plan.option.pools / samples,
+            "tests_per_sample": plan.option.pools / samples,
             "cheapest": plan is cheapest,
         }
         for plan in found
