@@ -7,17 +7,30 @@ include: "workflow/rules/design.smk"
 include: "workflow/rules/robot.smk"
 
 
-# After sequencing
-if project.libraries:
+# After sequencing: from reads to fragments
+if project.libraries and config["signal"] != "counts":
 
     include: "workflow/rules/reference.smk"
     include: "workflow/rules/align.smk"
+
+
+# From fragments to each sample's peaks, and what they mean
+if project.libraries and config["signal"] == "peaks":
+
     include: "workflow/rules/peaks.smk"
     include: "workflow/rules/decode.smk"
     include: "workflow/rules/analysis.smk"
 
 
-include: "workflow/rules/report.smk"
+# Assays that are not reads with peaks: count tables, regions and tracks
+if project.libraries:
+
+    include: "workflow/rules/assays.smk"
+
+
+if config["signal"] == "peaks" or not project.libraries:
+
+    include: "workflow/rules/report.smk"
 
 
 rule all:

@@ -8,7 +8,6 @@ dependencies:
   - pandas=2.2
   - bowtie2=2.5.5
   - samtools=1.24
-  - pysam=0.24.0
   - dnaio=1.2
   - xopen=2.0
   - cutadapt=5.1

@@ -1,6 +1,9 @@
-"""Where the Snakefile, schemas and resources are: in the checkout, or inside an installed wheel."""
+"""This release, and where its Snakefile, schemas and resources are: a checkout or a wheel."""
 
 from pathlib import Path
+
+# Here and not in the package metadata, which a clone or a conda environment lacks.
+VERSION = "0.1.0"
 
 _PACKAGE = Path(__file__).resolve().parent
 

@@ -43,16 +43,20 @@ class _Notices(logging.Handler):
     """Warnings and errors go to the terminal, and beside the log for the end of the run.
 
     On a cluster a job has no terminal, so the second copy is the one that the user sees.
+    A record logged with `extra={"progress": True}` goes to the terminal alone.
     """
 
     def __init__(self, terminal: TextIO, path: Path) -> None:
-        super().__init__(logging.WARNING)
+        super().__init__()
         self.terminal, self.path = terminal, path
         self.kept: list[Notice] = []
         path.unlink(missing_ok=True)
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.tell("Warning", record.getMessage())
+        if record.levelno >= logging.WARNING:
+            self.tell("Warning", record.getMessage())
+        elif getattr(record, "progress", False):
+            print(record.getMessage(), file=self.terminal, flush=True)
 
     def tell(self, kind: str, message: str) -> None:
         self.kept.append(Notice(kind, message))

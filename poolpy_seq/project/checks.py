@@ -10,10 +10,21 @@ from poolpy_core.robots import check_settings
 from poolpy_seq.designing import design_from
 from poolpy_seq.libraries import Library
 from poolpy_seq.project.config import CheckedConfig
+from poolpy_seq.reference.source import check_reference
 
 logger = logging.getLogger(__name__)
 
-_OUTPUT_FOLDERS = ("aligned", "analysis", "decoded", "fragments", "peaks", "reference", "tracks")
+_OUTPUT_FOLDERS = (
+    "aligned",
+    "analysis",
+    "decoded",
+    "fragments",
+    "parts",
+    "peaks",
+    "reference",
+    "robot",
+    "tracks",
+)
 _MOST_TWINS_LISTED = 10
 
 
@@ -107,12 +118,14 @@ def check_sequencing(
 ) -> None:
     settings = config.settings
     reference = settings["reference"]
-    needs_genome = settings["signal"] != "counts" and config.is_sound("reference")
-    if needs_genome and bool(reference["fasta"]) == bool(reference["accession"]):
-        problems.add(
-            f"{config.source}: libraries need a genome. Give either 'reference.fasta' or "
-            "'reference.accession', and not both."
-        )
+    if settings["signal"] != "counts" and config.is_sound("reference"):
+        try:
+            check_reference(reference)
+        except InputError as error:
+            problems.add(f"{config.source}: {error}")
+    needed = {"counts": "table", "regions": "bed"}.get(section := settings["signal"])
+    if needed and config.is_sound(section) and not settings[section][needed]:
+        problems.add(f"{config.source}: this assay needs '{section}.{needed}'. Name its file.")
     if libraries and not any(library.role == "control" for library in libraries):
         logger.warning(
             "%s has no control, so what the assay enriches by itself can pass for a sample's "

@@ -8,6 +8,7 @@ from typing import Any
 from poolpy_core import Design
 from poolpy_core.errors import Problems
 from poolpy_core.names import file_stems
+from poolpy_seq.assays.batches import check_batches
 from poolpy_seq.libraries import Library
 from poolpy_seq.project import checks
 from poolpy_seq.project.config import check_config
@@ -60,4 +61,9 @@ def load_project(
             sample_stems = file_stems(design.samples if design else (), "sample")
     problems.raise_if_any()
     assert design is not None
-    return Project(settings, design, worklists, {one.stem: one for one in libraries}, sample_stems)
+    by_stem = {library.stem: library for library in libraries}
+    project = Project(settings, design, worklists, by_stem, sample_stems)
+    if libraries:
+        # Batches can be set against the design only once every pool has its library.
+        check_batches(design, project.sheet(), settings["libraries"])
+    return project

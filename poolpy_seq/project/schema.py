@@ -4,6 +4,7 @@ Beyond JSON Schema, an object that lists `properties` allows no others, and a st
 `format: file` or `format: file-or-url` must name a file that exists.
 """
 
+import math
 import os
 import re
 from collections.abc import Iterator, Mapping
@@ -96,8 +97,8 @@ def complaints(
                 yield from complaints(item, known[name], (*place, name))
             else:
                 yield ".".join([*place, name]), f"is not a known key.{_nearest(name, schema)}"
-    elif value != value:
-        yield key, "must be a number, not NaN."
+    elif isinstance(value, float) and not math.isfinite(value):
+        yield key, f"must be a finite number, not {value}."
     elif errors := list(Draft202012Validator(schema).iter_errors(value)):
         yield key, _in_words(errors[0])
     elif isinstance(value, list) and "items" in schema:
@@ -166,7 +167,8 @@ def _in_words(error: ValidationError) -> str:
         return f"must be one of {listing(options, most=20)}, not {given!r}.{hint}"
     if error.validator == "type":
         kinds = " or ".join(_TYPE_NAMES[name] for name in _types(error.schema))
-        return f"must be {kinds}, not {given!r}."
+        hint = " Put it in quotes." if kinds == "text" and isinstance(given, int | float) else ""
+        return f"must be {kinds}, not {given!r}.{hint}"
     if error.validator in _BOUNDS:
         return f"must be {_BOUNDS[error.validator]} {wanted}, not {given!r}."
     if error.validator in ("pattern", "anyOf") and "description" in error.schema:

@@ -4,13 +4,13 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import fields
-from pathlib import Path
 
-from poolpy_core import Design
+from poolpy_core import Design, InputError
 from poolpy_core.errors import Problems, listing, suggestion
 from poolpy_core.names import file_stems, name_problems
 from poolpy_core.tables import Table, label_key, read_table
 from poolpy_seq.libraries import Lane, Library
+from poolpy_seq.project.reuse import Use, reuse_problems
 from poolpy_seq.project.schema import complaints, load_schema, normalised
 
 logger = logging.getLogger(__name__)
@@ -40,9 +40,8 @@ def read_libraries(
             for problem in [*_row_problems(row, design), *_source_problems(row, have_sources)]:
                 problems.add(f"{table.place(number)}: {problem}")
         libraries = _grouped(table, rows, problems)
-        for problem in [*_reused_sources(table, rows), *_sheet_problems(libraries, design)]:
+        for problem in [*reuse_problems(_uses(table, rows)), *_sheet_problems(libraries, design)]:
             problems.add(f"{table.source}: {problem}")
-        file_stems((library.name for library in libraries), "library")
         return libraries
     return []
 
@@ -116,37 +115,22 @@ def _lane_difference(first: Row, other: Row) -> str | None:
     return None if first.keys() == other.keys() else "which source columns are filled"
 
 
-def _reused_sources(table: Table, rows: list[Row]) -> Iterator[str]:
-    """The same reads in two pools would spell a code that no sample wrote."""
-    uses = defaultdict(list)
-    for number, row in enumerate(rows):
-        for column in _LANE_COLUMNS:
-            if column in row:
-                uses[_identity(row[column])].append((number, row[column]))
-    for places in uses.values():
-        numbers = [number for number, _ in places]
-        roles = [rows[number].get("role") for number in numbers]
-        lines = listing([str(table.lines[number]) for number in numbers])
-        if len(set(roles)) < len(roles):
-            yield f"{places[0][1]} is given more than once (lines {lines}). Correct the wrong one."
-        elif len(roles) > 1:
-            logger.warning(
-                "%s: %s is both a %s and a %s (lines %s). Check that this is meant.",
-                *(table.source, places[0][1], roles[0], roles[1], lines),
-            )
-
-
-def _identity(source: str) -> object:
-    """The same for a file under any path or link."""
-    try:
-        status = Path(source).stat()
-    except OSError:
-        return source
-    return (status.st_dev, status.st_ino) if status.st_ino else Path(source).resolve()
+def _uses(table: Table, rows: list[Row]) -> list[Use]:
+    return [
+        Use(row[column], row.get("role", ""), line)
+        for row, line in zip(rows, table.lines, strict=True)
+        for column in _LANE_COLUMNS
+        if column in row
+    ]
 
 
 def _sheet_problems(libraries: list[Library], design: Design | None) -> Iterator[str]:
-    yield from name_problems([library.name for library in libraries], "library")
+    names = [library.name for library in libraries]
+    yield from name_problems(names, "library")
+    try:
+        file_stems(names, "library")
+    except InputError as error:
+        yield from error.problems
     sequenced = {library.target for library in libraries if library.role == "pool"}
     if design is not None and (missing := [p for p in design.pools if p not in sequenced]):
         yield (

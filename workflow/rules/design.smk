@@ -2,13 +2,17 @@ rule write_design:
     output:
         # Snakemake would otherwise delete the record of what was pipetted before each rerun.
         design=update("results/design/design.csv"),
+        plan="results/design/plan.tsv",
+        comparison="results/design/comparison.tsv",
+        reasons="results/design/reasons.txt",
     log:
-        "logs/design.log",
+        "logs/write_design.log",
     localrule: True
     conda:
         "../../envs/core.yaml"
     params:
         settings=config["design"],
+        # In place of an input, so that a design file may be this rule's own output.
         fingerprint=project.design.fingerprint,
     script:
         "../scripts/write_design.py"

@@ -25,3 +25,6 @@ properties:
   peaks: {$ref: peaks.schema.yaml}
   decode: {$ref: decode.schema.yaml}
   analysis: {$ref: analysis.schema.yaml}
+  counts: {$ref: counts.schema.yaml}
+  regions: {$ref: regions.schema.yaml}
+  tracks: {$ref: tracks.schema.yaml}

@@ -2,8 +2,9 @@ description: Which sample goes into which pools. Give `file`, or `samples` to ha
 type: object
 properties:
   file:
-    description: A design, with a row for each sample and a column for each pool.
-    type: string
+    description: A design, with a row for each sample and a column for each pool; or a list of them, one for each batch.
+    type: [string, array]
+    items: {type: string, format: file}
     format: file
   samples:
     description: How many samples there are, or a sheet of their names.

@@ -1,6 +1,16 @@
 from poolpy_job import running
 
-from poolpy_core import read_design, write_design
+from poolpy_core import InputError, write_design
+from poolpy_core.files import write_text
+from poolpy_core.tables import write_table
+from poolpy_seq.designing import design_from, rationale
 
 with running(snakemake):
-    write_design(read_design(snakemake.params.settings["file"]), snakemake.output.design)
+    design = design_from(snakemake.params.settings)
+    if design.fingerprint != snakemake.params.fingerprint:
+        raise InputError("the design's files changed after they were checked. Run again.")
+    plan, comparison, reasons = rationale(snakemake.params.settings, design)
+    write_table(plan, snakemake.output.plan)
+    write_table(comparison, snakemake.output.comparison)
+    write_text(snakemake.output.reasons, "".join(f"{reason}\n" for reason in reasons))
+    write_design(design, snakemake.output.design)
