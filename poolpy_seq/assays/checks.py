@@ -16,9 +16,7 @@ _INPUT_KEYS = {"counts": "table", "regions": "bed"}
 def check_assay(settings: Mapping[str, Any], libraries: Sequence[Library], source: str) -> None:
     signal, problems = settings["signal"], []
     for assay, key in _INPUT_KEYS.items():
-        if signal == assay and not settings[assay][key]:
-            problems.append(f"the assay {assay} needs a file to decode. Set '{assay}.{key}'.")
-        elif signal != assay and settings[assay][key]:
+        if signal != assay and settings[assay][key]:
             problems.append(
                 f"'{assay}.{key}' would not be used. Set 'assay: {assay}', or remove it."
             )

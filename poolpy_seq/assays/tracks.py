@@ -25,6 +25,9 @@ Values = Literal["coverage", "difference", "log2_ratio"]
 
 #: Background fragments per base. A smoothed track would otherwise claim any depth.
 _DEEPEST = 0.5
+#: Cut off at zero, a difference shows the background's swells without its troughs. They would
+#: pass for peaks if counting noise did not hide them.
+_DEEPEST_IF_CLIPPED = 0.04
 _MOST_FRAGMENTS = 30_000_000
 #: The depth that a subtracted control is taken to have had.
 _SUBTRACTED_DEPTH = 0.2
@@ -71,19 +74,17 @@ def track_fragments(
     background, roughness = _background_and_roughness(level)
     # Coverage is a random walk, with a step at each of a fragment's two ends.
     rough_at_unit_depth = np.sqrt(2 * BIN) / fragment_length
+    deepest = _DEEPEST_IF_CLIPPED if is_difference and level.min() >= 0 else _DEEPEST
     if is_difference:
-        background = roughness * np.sqrt(_SUBTRACTED_DEPTH) / rough_at_unit_depth
-        level = np.maximum(level + background, 0)
+        restored = roughness * np.sqrt(_SUBTRACTED_DEPTH) / rough_at_unit_depth or 1.0
+        level, background = np.maximum(level - background + restored, 0), restored
     starts, ends = tile(genome, BIN)
     areas = np.append(0, np.cumsum(level * (ends - starts)))
-    if not areas[-1] > 0:
+    if not background > 0:
         return Fragments.collect(starts[:0], ends[:0])
 
-    depth = (rough_at_unit_depth * background / roughness) ** 2 if roughness else _DEEPEST
-    per_area = (
-        min(depth, _DEEPEST) / background if background else genome.size * _DEEPEST / areas[-1]
-    )
-    count = round(min(areas[-1] * per_area, _MOST_FRAGMENTS))
+    depth = (rough_at_unit_depth * background / roughness) ** 2 if roughness else deepest
+    count = round(min(min(depth, deepest) * areas[-1] / background, _MOST_FRAGMENTS))
     quantiles = (np.arange(count) + 0.5) * (areas[-1] / max(count, 1))
     middles = np.interp(quantiles, areas, np.append(starts, genome.size)).astype(np.int64)
     lows, highs = genome.contig_bounds(middles)

@@ -1,0 +1,33 @@
+"""The options that `poolpy simulate` and `poolpy power` share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from poolpy_core.designs import read_samples
+from poolpy_seq.simulation import Settings
+
+EXISTING_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+
+_ASSAY_OPTIONS = [
+    click.option("--noise", type=float, default=Settings.noise, help="2 doubles all disturbances."),
+    click.option("--broad", is_flag=True, help="Domains of several kb in place of narrow peaks."),
+    click.option("--replicates", default=Settings.replicates, help="Libraries for each pool."),
+    click.option("--controls", default=Settings.controls, help="Libraries without protein."),
+    click.option("--seed", default=Settings.seed, help="Another seed gives another experiment."),
+]
+
+
+def assay_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    for option in reversed(_ASSAY_OPTIONS):
+        command = option(command)
+    return command
+
+
+def count_or_names(samples: str) -> int | list[str]:
+    try:
+        return int(samples)
+    except ValueError:
+        return read_samples(samples)

@@ -1,0 +1,106 @@
+"""What candidate designs would recover, by simulating each and decoding it as a run would."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from poolpy_core import Design, InputError
+from poolpy_core.designs import choose_design
+from poolpy_seq.decoding.experiment import Experiment
+from poolpy_seq.decoding.likelihood import decode_by_likelihood
+from poolpy_seq.decoding.threshold import decode_by_threshold
+from poolpy_seq.peaks import call_peaks
+from poolpy_seq.simulation.assay import Simulation
+from poolpy_seq.simulation.scoring import Score, score_events
+from poolpy_seq.simulation.settings import Settings
+
+logger = logging.getLogger(__name__)
+
+# All of an experiment's libraries are in memory at once.
+_MOST_FRAGMENTS = 200_000_000
+
+
+def candidate_designs(samples: int | Sequence[str]) -> dict[str, Design]:
+    """The fewest pools, the workflow's own choice, smaller pools, and one that resolves pairs."""
+    chosen = choose_design(samples, for_peaks=True)
+    smaller = max(1, int(chosen.design.pool_sizes.max()) * 3 // 4)
+    requests: list[dict[str, Any]] = [
+        {"method": "binary"},
+        {"max_pool_size": smaller},
+        {"max_positives": min(2, len(chosen.design.samples))},
+    ]
+    others = (choose_design(samples, for_peaks=True, **request) for request in requests)
+    choices = [chosen, *(one for one in others if len(one.design.pools) < len(one.design.samples))]
+    choices.sort(key=lambda one: len(one.design.pools))
+    return {f"{one.method}-{len(one.design.pools)}": one.design for one in choices}
+
+
+def decode_events(experiment: Experiment, decoder: str, *, broad: bool = False) -> pd.DataFrame:
+    """The events that the workflow would give, with its default settings."""
+    if decoder == "likelihood":
+        return decode_by_likelihood(experiment).events
+    controls = [experiment.libraries[name] for name in experiment.controls]
+    peaks = {
+        name: call_peaks(experiment.libraries[name], controls, experiment.genome, broad=broad)
+        for replicates in experiment.pools.values()
+        for name in replicates
+    }
+    return decode_by_threshold(experiment, peaks).events
+
+
+def estimate_power(
+    designs: Mapping[str, Design],
+    settings: Settings,
+    depths: Sequence[float],
+    decoders: Sequence[str],
+    runs: int,
+) -> pd.DataFrame:
+    """A row for each design, depth and decoder. Designs for the same samples get the same sites."""
+    cases = [(name, replace(settings, depth=depth)) for name in designs for depth in depths]
+    for name, case in cases:
+        _check_size(name, designs[name], case)
+    rows = []
+    for name, case in cases:
+        design = designs[name]
+        logger.info("Simulating %s at %g fragments per kb.", name, case.depth)
+        scores: dict[str, list[Score]] = {decoder: [] for decoder in decoders}
+        for run in range(runs):
+            simulation = Simulation(design, replace(case, seed=case.seed + run))
+            experiment = simulation.experiment()
+            for decoder in scores:
+                events = decode_events(experiment, decoder, broad=case.broad)
+                scores[decoder].append(score_events(events, simulation.truth))
+        facts = {
+            "design": name,
+            "pools": len(design.pools),
+            "largest_pool": design.pool_sizes.max(),
+            "depth": case.depth,
+        }
+        rows += [facts | {"decoder": decoder} | _figures(scores[decoder]) for decoder in scores]
+    return pd.DataFrame(rows)
+
+
+def _figures(scores: Sequence[Score]) -> dict[str, float]:
+    total = sum(scores, Score())
+    runs = pd.DataFrame([(one.recall, one.precision) for one in scores], dtype=float)
+    figures = {
+        "recall": total.recall,
+        "precision": total.precision,
+        "f1": total.f1,
+        "worst_recall": runs[0].min(),
+        "worst_precision": runs[1].min(),
+    }
+    return {name: round(figure, 3) for name, figure in figures.items()}
+
+
+def _check_size(name: str, design: Design, settings: Settings) -> None:
+    libraries = len(design.pools) * settings.replicates + settings.controls
+    fragments = libraries * settings.depth * settings.genome_size(len(design.samples)) / 1000
+    if fragments > _MOST_FRAGMENTS:
+        raise InputError(
+            f"simulating {name} would take {fragments:,.0f} fragments at once, and the limit is "
+            f"{_MOST_FRAGMENTS:,}. Lower --sites-per-sample, which shortens the genome, or --depth."
+        )
