@@ -2,41 +2,40 @@
 
 import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import compress
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .design import Design
+from .design import Design, check_size
 from .errors import InputError, listing
 from .files import replacing
 from .tables import Grid, Source, Table, is_flag, read_grid, spreadsheet_safe, text_writer
 
 logger = logging.getLogger(__name__)
 
-_POOL_LABEL = re.compile(r"pool[\W_]*\w{0,4}|pool[ _](name|id)s?", re.IGNORECASE)
-_SAMPLE_LABEL = re.compile(r"samples?([ _](name|id)s?)?", re.IGNORECASE)
+_POOL_LABEL = re.compile(r"pools?[\W_]*(\d+|\w|(name|id|number)s?)?", re.IGNORECASE)
+_SAMPLE_LABEL = re.compile(r"samples?[\W_]*((name|id|number)s?)?", re.IGNORECASE)
+_LATER_ROUND_POOL = re.compile(r"R\d+_P\d+")
+_PREAMBLE_ROWS = 50
+
+_Parts = tuple[NDArray[np.bool_], Sequence[str] | None, Sequence[str] | None]
 
 
 def read_design(source: Source) -> Design:
-    """Read a design: a row a sample and a column a pool, or pools as rows where labels say so."""
-    grid = read_grid(source).without_title()
-    table = _unlabelled(grid) or grid.with_header()
-    has_row_names = _has_row_names(table)
-    first_flag = int(has_row_names)
-    matrix = table.flags(slice(first_flag, None), blank=_blank_means(table, first_flag))
-    row_names = table.cells[:, 0].tolist() if has_row_names else None
-    column_names = table.header[first_flag:] if any(table.header) else None
+    """Read a design: a table of samples and pools either way round, or each sample's pools."""
+    grid = _without_preamble(read_grid(source))
+    matrix, samples, pools = _listed(grid) or _tabulated(grid)
     try:
-        if row_names and _pools_are_rows(table.header[0], row_names):
-            design = Design(matrix.T, samples=column_names, pools=row_names)
-        else:
-            design = Design(matrix, samples=row_names, pools=column_names)
+        design = Design(matrix, samples, pools)
     except InputError as error:
-        raise InputError(*(f"{table.source}: {problem}" for problem in error.problems)) from None
-    if untested := list(compress(design.samples, design.pools_per_sample == 0)):
-        logger.warning("%s: in no pool, and so never tested: %s.", table.source, listing(untested))
+        raise InputError(*(f"{grid.source}: {problem}" for problem in error.problems)) from None
+    untested = list(compress(design.samples, design.pools_per_sample == 0))
+    # A later round keeps the samples that it does not test, so that robots find the same wells.
+    if untested and not all(map(_LATER_ROUND_POOL.fullmatch, design.pools)):
+        logger.warning("%s: in no pool, and so never tested: %s.", grid.source, listing(untested))
     return design
 
 
@@ -47,6 +46,28 @@ def write_design(design: Design, path: str | Path) -> None:
         writer.writerow(["sample", *map(spreadsheet_safe, design.pools)])
         for sample, code in zip(design.samples, design.matrix.view(np.uint8), strict=True):
             writer.writerow([spreadsheet_safe(sample), *(code + ord("0")).tobytes().decode()])
+
+
+def _without_preamble(grid: Grid) -> Grid:
+    """Lines such as `Date,2025-03-01` are dropped if a full header opened by `sample` follows."""
+    for row, cells in enumerate(grid.cells[:_PREAMBLE_ROWS]):
+        if all(cells):
+            if _SAMPLE_LABEL.fullmatch(cells[0]):
+                return grid.rows(slice(row, None))
+            break
+    return grid.without_title()
+
+
+def _tabulated(grid: Grid) -> _Parts:
+    table = _unlabelled(grid) or grid.with_header()
+    has_row_names = _has_row_names(table)
+    first_flag = int(has_row_names)
+    matrix = table.flags(slice(first_flag, None), blank=_blank_means(table, first_flag))
+    row_names = table.cells[:, 0].tolist() if has_row_names else None
+    column_names = table.header[first_flag:] if any(table.header) else None
+    if row_names and _pools_are_rows(table.header[0], row_names):
+        return matrix.T, column_names, row_names
+    return matrix, row_names, column_names
 
 
 def _unlabelled(grid: Grid) -> Table | None:
@@ -69,11 +90,57 @@ def _has_row_names(table: Table) -> bool:
 
 def _blank_means(table: Table, first_flag: int) -> bool | None:
     """An empty cell is a no in a sheet of ticks. Among written noes it is a gap, and refused."""
-    says_no = table.flags(slice(first_flag, None), blank=True) == 0
-    return None if says_no.any() else False
+    return False if table.flags(slice(first_flag, None), blank=True).all() else None
 
 
 def _pools_are_rows(corner: str, row_names: Sequence[str]) -> bool:
     if _SAMPLE_LABEL.fullmatch(corner):
         return False
     return bool(_POOL_LABEL.fullmatch(corner)) or all(map(_POOL_LABEL.fullmatch, row_names))
+
+
+def _listed(grid: Grid) -> _Parts | None:
+    """The design, if the grid names each sample's pools instead of marking them."""
+    pairs = _pairs_under_header(grid) or _numbers_after_names(grid)
+    if not pairs:
+        return None
+    samples = _numbered_in_order(sample for sample, _ in pairs)
+    pools = _numbered_in_order(pool for _, pool in pairs if pool)
+    check_size(len(samples), len(pools))
+    matrix = np.zeros((len(samples), len(pools)), np.bool_)
+    for sample, pool in pairs:
+        if pool:
+            matrix[samples[sample], pools[pool]] = True
+    return matrix, list(samples), list(pools)
+
+
+def _pairs_under_header(grid: Grid) -> list[tuple[str, str]]:
+    """Two columns, sample and pool, with a row a pair or a list of pools in a cell."""
+    if grid.cells.shape[1] != 2:
+        return []
+    cells = grid.cells[:, ::-1] if _SAMPLE_LABEL.fullmatch(grid.cells[0, 1]) else grid.cells
+    (sample_label, pool_label), *rows = cells.tolist()
+    is_header = _SAMPLE_LABEL.fullmatch(sample_label) and _POOL_LABEL.fullmatch(pool_label)
+    if not is_header or all(is_flag(pools) for _, pools in rows if pools):
+        return []
+    return [(sample, pool.strip()) for sample, pools in rows for pool in re.split("[,;]", pools)]
+
+
+def _numbers_after_names(grid: Grid) -> list[tuple[str, str]]:
+    """No header, and each row a sample's name and then the numbers of its pools."""
+    pairs = []
+    for sample, *cells in grid.cells:
+        pools = [cell for cell in cells if cell]
+        if not all(map(str.isdecimal, pools)) or len(set(pools)) < len(pools):
+            return []
+        pairs += [(sample, pool) for pool in pools or [""]]
+    below_first = [pool for sample, pool in pairs if sample != pairs[0][0]]
+    return pairs if 2 * sum(pool not in "01" for pool in below_first) > len(below_first) else []
+
+
+def _numbered_in_order(names: Iterable[str]) -> dict[str, int]:
+    """Names that differ only in a number are put in its order; others keep the file's."""
+    distinct = list(dict.fromkeys(names))
+    if len({name.rstrip("0123456789") for name in distinct}) == 1:
+        distinct.sort(key=lambda name: (len(name), name))
+    return {name: number for number, name in enumerate(distinct)}

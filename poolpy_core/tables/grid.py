@@ -1,18 +1,20 @@
 """A file's cells as text, each knowing its place so that errors can name it."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import DTypeLike, NDArray
 
 from ..errors import InputError, listing
-from .values import label_key, parse_flag, parse_number
+from .values import has_decimal_comma, label_key, parse_flag, parse_number
 
 _PREAMBLE_ROWS = 200
 _MOST_BAD_CELLS = 5
+_CELLS_PER_BLOCK = 50_000
 
 Columns = slice | list[int]
 
@@ -25,6 +27,10 @@ class Grid:
     cells: NDArray[np.object_]
     lines: NDArray[np.int64]
     delimiter: str
+
+    def rows(self, which: slice | list[int] | NDArray) -> Self:
+        """Only these rows, given as a slice, a mask or positions."""
+        return replace(self, cells=self.cells[which], lines=self.lines[which])
 
     def without_title(self) -> "Grid":
         """Drop the one-cell lines and comments that stand above a wider table."""
@@ -48,8 +54,9 @@ class Grid:
         if row == 0:
             return self
         cells = self.cells[row:]
-        used = (cells != "").any(axis=0)
-        return Grid(self.source, cells[:, used], self.lines[row:], self.delimiter)
+        if not all(cells[0]):
+            cells = cells[:, cells.astype(np.bool_).any(axis=0)]
+        return Grid(self.source, cells, self.lines[row:], self.delimiter)
 
 
 @dataclass(frozen=True)
@@ -97,8 +104,13 @@ class Table(Grid):
 
     def numbers(self, columns: Columns, *, blank: float | None = None) -> NDArray[np.float64]:
         """Numeric cells. An empty one reads as `blank`, or is refused if that is None."""
-        parse = partial(parse_number, decimal_comma=self.delimiter == ";")
+        parse = partial(parse_number, decimal_comma=self.has_decimal_commas(columns))
         return self.convert(columns, parse, np.float64, blank=blank)
+
+    def has_decimal_commas(self, columns: Columns) -> bool:
+        """Whether `1,234` is a decimal here, going by the delimiter or the numbers around it."""
+        top = self.cells[:_PREAMBLE_ROWS, columns]
+        return self.delimiter == ";" or any(map(has_decimal_comma, top.flat))
 
     def convert(
         self,
@@ -108,21 +120,33 @@ class Table(Grid):
         *,
         blank: object = None,
     ) -> NDArray:
-        """Parse each distinct text once. The ValueError of `parse` ends the user's message."""
-        block = self.cells[:, columns]
-        codes, texts = pd.factorize(block.ravel())
-        values = np.zeros(len(texts), dtype)
-        problems: list[str] = []
-        for code, text in enumerate(texts):
-            try:
-                values[code] = blank if text == "" and blank is not None else parse(text)
-            except ValueError as error:
-                row, offset = divmod(int(np.argmax(codes == code)), block.shape[1])
-                column = int(np.arange(len(self.header))[columns][offset])
-                shown = repr(text[:40]) if text else "the empty cell"
-                problems.append(f"{self.place(row, column)}: {shown} {error}.")
-                if len(problems) == _MOST_BAD_CELLS:
-                    break
+        """Parse the cells of some columns. The ValueError of `parse` ends the user's message."""
+        positions = np.arange(len(self.header))[columns]
+        values = np.zeros((len(self.cells), len(positions)), dtype)
+        problems: dict[str, str] = {}
+        step = max(1, _CELLS_PER_BLOCK // max(1, len(positions)))
+        for start in range(0, len(self.cells), step):
+            codes, texts = _factorize(self.cells[start : start + step, columns])
+            meanings = np.zeros(len(texts), dtype)
+            for code, text in enumerate(texts):
+                try:
+                    meanings[code] = blank if text == "" and blank is not None else parse(text)
+                except ValueError as error:
+                    row, offset = np.argwhere(codes == code)[0]
+                    place = self.place(start + row, positions[offset])
+                    shown = repr(text[:40]) if text else "the empty cell"
+                    problems.setdefault(text, f"{place}: {shown} {error}.")
+                    if len(problems) == _MOST_BAD_CELLS:
+                        raise InputError(*problems.values()) from None
+            values[start : start + step] = meanings[codes]
         if problems:
-            raise InputError(*problems)
-        return values[codes].reshape(block.shape)
+            raise InputError(*problems.values())
+        return values
+
+
+def _factorize(cells: NDArray[np.object_]) -> tuple[NDArray[np.intp], list[str]]:
+    """Number the cells by their strings' addresses, which is far quicker than comparing texts."""
+    codes, addresses = pd.factorize(np.frombuffer(cells.tobytes(), np.intp))
+    example = np.empty(len(addresses), np.intp)
+    example[codes] = np.arange(len(codes))
+    return codes.reshape(cells.shape), cells.flat[example].tolist()

@@ -1,32 +1,33 @@
 """From the bytes of a CSV, TSV or Excel file, however it was saved, to a grid of text."""
 
 import codecs
-import csv
 import gzip
 import io
 import logging
 import re
+import unicodedata
 import zlib
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ..errors import InputError
 from ..limits import MAX_CELL_CHARACTERS, MAX_TABLE_BYTES, MAX_TABLE_CELLS, MAX_TABLE_ROWS
+from .blocks import Block, cell_too_long, row_blocks, text_blocks
 from .grid import Grid, Table
+from .workbooks import WORKBOOK_MAGIC, workbook_rows
 from .writing import without_formula_guard
 
 logger = logging.getLogger(__name__)
 
-_WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_DELIMITERS = "\t;,"
+_OPENS_WITH_COMMA = re.compile(r"[A-Za-z_]+,\S")
 _SNIFFED_LINES = 300
-_SEPARATOR_HINT = re.compile(r'"?sep=([^\r\n"])"?(?=[\r\n])')
+_SEPARATOR_HINT = re.compile(r'"?sep=([\t;,|: ])"?(?=[\r\n])')
+_QUOTED_CELL = re.compile(r'(?<![^\t;,\r\n ])"(?:[^"]|"")*+"')
 _PADDING = " \t\r\n\xa0\u200b\u202f\ufeff"
 
 
@@ -38,32 +39,36 @@ class Upload(NamedTuple):
 
 
 Source = str | Path | Upload
-_NumberedRows = Iterable[tuple[int, list[str]]]
 
 
 def read_table(source: Source, expected: Iterable[str] = ()) -> Table:
     """Read a table with a header, which `expected` labels help to find below a preamble."""
-    return read_grid(source).with_header(expected)
+    labels = list(expected)
+    return read_grid(source, labels).with_header(labels)
 
 
-def read_grid(source: Source) -> Grid:
-    """Read every cell of a file as text."""
+def read_grid(source: Source, expected: Iterable[str] = ()) -> Grid:
+    """Read every cell of a file as text. `expected` labels choose among a workbook's sheets."""
     name, content = source if isinstance(source, Upload) else _load(Path(source))
-    if content.startswith(_WORKBOOK_MAGIC):
-        return _grid(name, _workbook_rows(name, content), delimiter="")
+    if len(content) > MAX_TABLE_BYTES:
+        raise _too_large(name)
+    if content.startswith(WORKBOOK_MAGIC):
+        return _grid(name, row_blocks(workbook_rows(name, content, expected)), delimiter="")
     text = _decode(name, _gunzip(name, content))
     if hint := _SEPARATOR_HINT.match(text):
         text, delimiter = text[hint.end() :], hint[1]
     else:
         delimiter = _sniff_delimiter(text)
-    return _grid(name, _text_rows(name, text, delimiter), delimiter)
+    return _grid(name, text_blocks(name, text, delimiter), delimiter)
 
 
 def _load(path: Path) -> Upload:
     try:
         if path.stat().st_size > MAX_TABLE_BYTES:
             raise _too_large(str(path))
-        return Upload(str(path), path.read_bytes())
+        with path.open("rb") as stream:
+            # A pipe does not tell its size.
+            return Upload(str(path), stream.read(-1 if path.is_file() else MAX_TABLE_BYTES + 1))
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
 
@@ -109,77 +114,64 @@ def _marked_encoding(content: bytes) -> str:
 
 
 def _sniff_delimiter(text: str) -> str:
-    """The delimiter that splits most lines alike. Commas lose ties, since they mark decimals."""
-    lines = list(islice(io.StringIO(text[:2_000_000], newline=None), _SNIFFED_LINES))
-    unquoted = [re.sub(r'"[^"]*"', "", line) for line in lines]
+    """The delimiter that splits most lines alike.
+
+    Commas mark decimals too, so they lose a tie unless one plainly ends the first cell.
+    """
+    opening = io.StringIO(_QUOTED_CELL.sub("", text[:2_000_000]), newline=None)
+    unquoted = list(islice(opening, _SNIFFED_LINES))
 
     def lines_alike(delimiter: str) -> int:
         widths = Counter(line.count(delimiter) for line in unquoted if delimiter in line)
         # Editors strip trailing tabs, so rows of a TSV need not be equally long.
         return widths.total() if delimiter == "\t" else max(widths.values(), default=0)
 
-    best = max(_DELIMITERS, key=lines_alike)
+    best = max(",\t;" if _OPENS_WITH_COMMA.match(text) else "\t;,", key=lines_alike)
     return best if lines_alike(best) else ","
 
 
-def _text_rows(name: str, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    lines = io.TextIOWrapper(io.BytesIO(text.encode()), encoding="utf-8", newline=None)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    line = 1
-    try:
-        for cells in reader:
-            yield line, cells
-            line = reader.line_num + 1
-    except csv.Error:
-        raise InputError(
-            f"{name}, line {line}: a cell is longer than {MAX_CELL_CHARACTERS:,} characters. "
-            "Look for a quotation mark that is not closed."
-        ) from None
-
-
-def _workbook_rows(name: str, content: bytes) -> _NumberedRows:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = [workbook.get_sheet_by_name(title) for title in workbook.sheet_names]
-    except CalamineError as error:
-        raise InputError(f"{name}: not a readable workbook ({error}). Save it again.") from None
-    filled = [sheet for sheet in sheets if sheet.height]
-    if len(filled) > 1:
-        logger.warning("%s has several sheets. Only '%s' was read.", name, filled[0].name)
-    rows = filled[0].to_python(skip_empty_area=False) if filled else []
-    return ((line, list(map(_cell_text, row))) for line, row in enumerate(rows, start=1))
-
-
-def _cell_text(value: object) -> str:
-    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
-
-
-def _grid(name: str, rows: _NumberedRows, delimiter: str) -> Grid:
-    flat: list[str] = [""]  # So that the empty cell is always code 0.
-    lines, widths = [], []
-    for line, cells in rows:
-        flat += cells
-        lines.append(line)
-        widths.append(len(cells))
-        if line > MAX_TABLE_ROWS:
+def _grid(name: str, blocks: Iterable[Block], delimiter: str) -> Grid:
+    filled_rows = []
+    height = width = 0
+    for block in blocks:
+        height, width = height + len(block.lines), max(width, block.widths.max())
+        if block.lines[-1] > MAX_TABLE_ROWS or height * width > MAX_TABLE_CELLS:
             raise _too_large(name)
-    width = max(widths, default=0)
-    if width * len(lines) > MAX_TABLE_CELLS:
-        raise _too_large(name)
-
-    # Large tables repeat a few texts, so each distinct one is cleaned once.
-    flat_codes, raw_texts = pd.factorize(np.array(flat, dtype=object))
-    del flat
-    texts = np.array([without_formula_guard(text.strip(_PADDING)) for text in raw_texts], object)
-    codes = np.zeros((len(lines), width), np.int32)
-    codes[np.arange(width) < np.array(widths)[:, None]] = flat_codes[1:]
-    del flat_codes
-    filled = (texts != "")[codes]
-    if not filled.any():
+        filled_rows.append(_FilledRows(name, block))
+    used = np.zeros(width, np.bool_)
+    for rows in filled_rows:
+        used[: len(rows.used_columns)] |= rows.used_columns
+    if not used.any():
         raise InputError(f"{name}: the file is empty. Check that it was saved.")
-    used_rows, used_columns = filled.any(axis=1), filled.any(axis=0)
-    return Grid(
-        name, texts[codes[used_rows][:, used_columns]], np.array(lines)[used_rows], delimiter
-    )
+
+    lines = np.concatenate([rows.lines for rows in filled_rows])
+    cells = np.empty((len(lines), used.sum()), object)
+    start = 0
+    for rows in filled_rows:
+        codes = rows.codes[:, used[: len(rows.used_columns)]]
+        stop = start + len(codes)
+        cells[start:stop, : codes.shape[1]] = rows.texts[codes]
+        cells[start:stop, codes.shape[1] :] = ""
+        start = stop
+    return Grid(name, cells, lines, delimiter)
+
+
+class _FilledRows:
+    """The rows of a block that are not empty, with their cells trimmed."""
+
+    def __init__(self, name: str, block: Block) -> None:
+        if len(longest := max(block.texts, key=len, default="")) > MAX_CELL_CHARACTERS:
+            cell = np.argmax(block.codes == block.texts.index(longest))
+            raise cell_too_long(
+                name, block.lines[block.widths.cumsum().searchsorted(cell, "right")]
+            )
+        texts = [text.strip(_PADDING) for text in block.texts]
+        if "'" in (joined := "".join(texts)) or not joined.isascii():
+            texts = [without_formula_guard(unicodedata.normalize("NFC", text)) for text in texts]
+        self.texts = np.array([*texts, ""], object)
+        shape = len(block.lines), block.widths.max()
+        codes = np.full(shape, len(texts), np.min_scalar_type(len(texts)))
+        codes[np.arange(shape[1]) < block.widths[:, None]] = block.codes
+        filled = self.texts.astype(np.bool_)[codes]
+        self.used_columns, used_rows = filled.any(axis=0), filled.any(axis=1)
+        self.codes, self.lines = codes[used_rows], block.lines[used_rows]

@@ -7,6 +7,8 @@ _YES = frozenset({"x", "+", "true", "t", "yes", "y", "pos", "positive", "✓", "
 _NO = frozenset({"-", "−", "–", "false", "f", "no", "n", "neg", "negative"})
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_GROUPED_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+|,\d{3})")
+_DECIMAL_COMMA = re.compile(r"[+-]?(\d+,(\d{1,2}|\d{4,})|(0|\d{4,}),\d+)")
 
 
 def label_key(label: str) -> str:
@@ -18,10 +20,17 @@ def parse_number(text: str, *, decimal_comma: bool = False) -> float:
     """A finite number, else ValueError. `1,234` is refused unless commas are known as decimal."""
     if not decimal_comma and _THOUSANDS_OR_DECIMAL.fullmatch(text):
         raise ValueError("could be a decimal or thousands. Use a decimal point and no separators")
-    plain = text.replace(",", ".").replace("−", "-")
+    plain = text.replace("−", "-")
+    if "," in plain:
+        plain = plain.replace(",", "" if _GROUPED_THOUSANDS.fullmatch(plain) else ".")
     if not _NUMBER.fullmatch(plain) or not math.isfinite(number := float(plain)):
         raise ValueError("is not a number. Write one such as 12.5")
     return number
+
+
+def has_decimal_comma(text: str) -> bool:
+    """Whether the text is a number whose comma cannot be a thousands separator."""
+    return "," in text and bool(_DECIMAL_COMMA.fullmatch(text))
 
 
 def parse_flag(text: str) -> bool:

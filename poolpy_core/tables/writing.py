@@ -2,16 +2,21 @@
 
 import csv
 import re
+from collections.abc import Iterator
+from numbers import Integral
 from pathlib import Path
 from typing import Any, TextIO
 
+import numpy as np
 import pandas as pd
 
 from ..files import replacing
 
 # Text that already begins with the guard gets one more, so that reading undoes writing.
 _FORMULA = re.compile(r"'*[=+\-@].", re.DOTALL)
-_CSV_OPTIONS = {"index": False, "lineterminator": "\n", "float_format": "%.6g"}
+_NEEDS_QUOTES = re.compile(r'["\t\r\n]')
+_NEEDS_CARE = re.compile(r"""["\t\r\n]|\0['=+\-@]""")
+_ROWS_PER_PIECE = 50_000
 
 
 def spreadsheet_safe(text: str) -> str:
@@ -29,22 +34,41 @@ def text_writer(stream: TextIO, delimiter: str) -> Any:
 
 def write_table(frame: pd.DataFrame, path: str | Path) -> None:
     """Write a TSV, all or nothing."""
-    with replacing(path) as draft:
-        _guarded(frame).to_csv(draft, sep="\t", **_CSV_OPTIONS)
+    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
+        stream.writelines(_pieces(frame))
 
 
 def table_text(frame: pd.DataFrame) -> str:
     """What `write_table` would write."""
-    return _guarded(frame).to_csv(sep="\t", **_CSV_OPTIONS)
+    return "".join(_pieces(frame))
 
 
-def _guarded(frame: pd.DataFrame) -> pd.DataFrame:
-    safe = frame.rename(columns=lambda label: spreadsheet_safe(str(label)))
-    for position, (_, column) in enumerate(frame.items()):
-        if pd.api.types.is_numeric_dtype(column):
-            continue
-        risky = [text for text in column.unique() if isinstance(text, str) and _FORMULA.match(text)]
-        if risky:
-            guards = {text: spreadsheet_safe(text) for text in risky}
-            safe.isetitem(position, [guards.get(cell, cell) for cell in column])
-    return safe
+def _pieces(frame: pd.DataFrame) -> Iterator[str]:
+    yield "\t".join(_text_cell(str(label)) for label in frame.columns) + "\n"
+    for start in range(0, len(frame), _ROWS_PER_PIECE):
+        piece = frame.iloc[start : start + _ROWS_PER_PIECE]
+        columns = [_cells(column) for _, column in piece.items()]
+        yield "\n".join(map("\t".join, zip(*columns, strict=True))) + "\n"
+
+
+def _cells(column: pd.Series) -> list[str]:
+    """A column as text. Missing values are empty and floats have six significant digits."""
+    values = np.asarray(column, object)
+    if isinstance(column.dtype, pd.StringDtype):
+        codes, distinct = pd.factorize(values)
+        texts = distinct.tolist()
+        if _NEEDS_CARE.search("\0" + "\0".join(texts)):
+            texts = list(map(_text_cell, texts))
+        return np.array([*texts, ""], object)[codes].tolist()
+    return ["" if gone else _cell(value) for value, gone in zip(values, column.isna(), strict=True)]
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float | np.floating):
+        return f"{value:.6g}"
+    return str(value) if isinstance(value, Integral) else _text_cell(str(value))
+
+
+def _text_cell(text: str) -> str:
+    safe = spreadsheet_safe(text)
+    return '"' + safe.replace('"', '""') + '"' if _NEEDS_QUOTES.search(safe) else safe
