@@ -1,10 +1,8 @@
 """Genes from a GFF3 or GTF file."""
 
-import gzip
 import logging
 import re
-import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
@@ -12,6 +10,7 @@ from urllib.parse import unquote
 import pandas as pd
 
 from poolpy_core.errors import InputError
+from poolpy_seq.compressed import open_text
 from poolpy_seq.contigs import match_contigs, place_intervals
 from poolpy_seq.genome import Genome
 
@@ -43,7 +42,8 @@ def read_genes(path: str | Path, genome: Genome) -> pd.DataFrame:
     circular contig keeps its end past the contig's.
     """
     declared: dict[str, int] = {}
-    features = pd.DataFrame(_features(path, declared), columns=list(_Feature._fields))
+    with open_text(path) as lines:
+        features = pd.DataFrame(_features(lines, path, declared), columns=list(_Feature._fields))
     if features.empty:
         raise InputError(
             f"{path} holds no genes, transcripts, exons or CDS. Give a GFF3 or GTF that does."
@@ -61,20 +61,12 @@ def read_genes(path: str | Path, genome: Genome) -> pd.DataFrame:
     return genes[list(_Feature._fields[:-1])].drop_duplicates(ignore_index=True)
 
 
-def _lines(path: str | Path) -> Iterator[str]:
-    with Path(path).open("rb") as stream:
-        opener = gzip.open if stream.read(2) == b"\x1f\x8b" else open
-    try:
-        with opener(path, "rt", encoding="utf-8-sig", errors="replace") as lines:
-            yield from lines
-    except (EOFError, zlib.error, gzip.BadGzipFile):
-        raise InputError(f"{path}: the gzip file is cut short or damaged. Copy it again.") from None
-
-
-def _features(path: str | Path, declared: dict[str, int]) -> Iterator[_Feature]:
+def _features(
+    lines: Iterable[str], path: str | Path, declared: dict[str, int]
+) -> Iterator[_Feature]:
     """Genes, and their parts until a gene is met. Fills in the contigs' declared lengths."""
     has_genes = False
-    for number, line in enumerate(_lines(path), start=1):
+    for number, line in enumerate(lines, start=1):
         if line.startswith(("##FASTA", ">")):
             return
         if region := _SEQUENCE_REGION.match(line):
@@ -85,7 +77,7 @@ def _features(path: str | Path, declared: dict[str, int]) -> Iterator[_Feature]:
         if len(cells) < 9:
             raise InputError(
                 f"{path}, line {number}: GFF3 and GTF have nine columns separated by tabs, and "
-                f"this line has {len(cells)}. Give the annotation in one of them, as UTF-8 text."
+                f"this line has {len(cells)}. Give the annotation in one of those formats."
             )
         is_gene = bool(_GENE.fullmatch(cells[2]))
         has_genes |= is_gene
@@ -112,7 +104,9 @@ def _feature(cells: list[str], is_gene: bool, place: str) -> _Feature:
 
 def _attributes(text: str) -> dict[str, str]:
     if _GFF_ATTRIBUTE.match(text):
-        return {key: unquote(value).strip() for key, value in _GFF_ATTRIBUTE.findall(text)}
+        return {
+            key: " ".join(unquote(value).split()) for key, value in _GFF_ATTRIBUTE.findall(text)
+        }
     return {key: quoted or bare for key, quoted, bare in _GTF_ATTRIBUTE.findall(text)}
 
 

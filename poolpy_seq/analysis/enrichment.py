@@ -1,12 +1,13 @@
 """Each library's fold enrichment over the controls, as a track."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
+from poolpy_seq.assays.batches import SheetRow, controls_of
 from poolpy_seq.coverage import tile, write_bigwig
 from poolpy_seq.fragments import Fragments
 from poolpy_seq.genome import Genome, Positions
@@ -18,6 +19,20 @@ _MOST_BINS = 20_000_000
 # A background is measured over at least this many bases and fragments, or it would be noise.
 _BACKGROUND_BASES = 500
 _BACKGROUND_FRAGMENTS = 50
+
+
+def write_enrichment_tracks(
+    genome: Genome, sheet: Sequence[SheetRow], sources: Sequence[str], paths: Sequence[str]
+) -> None:
+    """A bigWig for each library's file of fragments. One library is in memory at a time."""
+    source_of = {library["stem"]: source for library, source in zip(sheet, sources, strict=True)}
+    for batch in dict.fromkeys(library["batch"] for library in sheet):
+        controls = (source_of[control["stem"]] for control in controls_of(batch, sheet))
+        tracks = EnrichmentTracks(genome, map(Fragments.load, controls))
+        for library, source, path in zip(sheet, sources, paths, strict=True):
+            if library["batch"] == batch:
+                fold = tracks.fold(Fragments.load(source), is_control=library["role"] == "control")
+                tracks.write(fold, path)
 
 
 class EnrichmentTracks:

@@ -1,7 +1,7 @@
 """Each library's quality, as a table and as content for MultiQC."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from poolpy_core.files import write_text
 from poolpy_core.names import file_stem
 from poolpy_seq.fragments import Fragments
 from poolpy_seq.genome import Genome
+from poolpy_seq.peaks import read_peaks
 
 Stats = Mapping[str, Any]
 
@@ -42,19 +43,29 @@ def share_in_peaks(fragments: Fragments, peaks: pd.DataFrame, genome: Genome) ->
     return float(np.mean(begun > np.searchsorted(ends, fragments.starts, side="right")))
 
 
+def read_stats(paths: Iterable[str]) -> list[Stats]:
+    return [json.loads(Path(path).read_bytes()) for path in paths]
+
+
 def library_table(
     sheet: Sequence[Mapping[str, str]],
     stats: Sequence[Stats],
-    peaks: Mapping[str, tuple[int, float]],
+    fragment_paths: Sequence[str],
+    peak_paths: Sequence[str],
+    genome: Genome,
 ) -> pd.DataFrame:
-    """`peaks` gives each stem's number of peaks and share of fragments in them."""
-    rows = [
-        {"library": library["name"], "role": library["role"], "target": library["target"]}
-        | {key: own[key] for key in ("reads", "alignment_rate", "duplication", "fragments")}
-        | {"median_insert": own["insert_size"]["median"]}
-        | dict(zip(("peaks", "in_peaks"), peaks.get(library["stem"], (None, None)), strict=True))
-        for library, own in zip(sheet, stats, strict=True)
-    ]
+    """The files are in the sheet's order. Controls have no peaks."""
+    rows, peak_files = [], iter(peak_paths)
+    for library, own, path in zip(sheet, stats, fragment_paths, strict=True):
+        row: dict[str, object] = {"library": library["name"]}
+        row |= {key: library[key] for key in ("role", "target")}
+        row |= {key: own[key] for key in ("reads", "alignment_rate", "duplication", "fragments")}
+        row["median_insert"] = own["insert_size"]["median"]
+        if library["role"] != "control":
+            peaks = read_peaks(next(peak_files))
+            row["peaks"] = len(peaks)
+            row["in_peaks"] = share_in_peaks(Fragments.load(path), peaks, genome)
+        rows.append(row)
     return pd.DataFrame(rows).astype(dict.fromkeys(_COUNTS, "Int64"))
 
 

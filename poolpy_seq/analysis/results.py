@@ -1,38 +1,43 @@
 """Earlier stages' results, read back in the forms that the analysis works on."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from poolpy_core.likelihood.calls import CALLED
 from poolpy_core.names import split_names
 from poolpy_core.tables import read_table
 from poolpy_seq.peaks import no_peaks, read_peaks
 
-#: The statuses of events that are assigned to their samples.
-CALLED = ("unique", "shared")
 ENRICHMENT = "enrichment_"
 #: Pooled and single assays both become a table with these columns, a row a sample and peak.
 PEAK_COLUMNS = ["sample", "chrom", "start", "end", "summit", "strength"]
 
-_EVENT_TEXTS = ("event", "chrom", "status", "samples", "runner_up", "candidates")
+# Columns of names, in which `001` and `1e5` are not numbers.
+_NAMES = (
+    *("sample", "samples", "runner_up", "candidates", "library", "target", "subject"),
+    *("event", "feature", "batch", "chrom", "gene", "gene_id", "consensus"),
+)
 
 
-def read_result(path: str | Path, texts: Iterable[str]) -> pd.DataFrame:
-    """One of our own tables. The columns in `texts` stay text, as names such as `001` must."""
+def read_result(path: str | Path) -> pd.DataFrame:
+    """One of our own tables."""
     table = read_table(path)
     frame = pd.DataFrame(table.cells, columns=list(table.header), dtype=object)
-    for label in frame.columns.difference(list(texts)):
-        try:
-            frame[label] = pd.to_numeric(frame[label].replace("", np.nan))
-        except ValueError:
-            continue  # A column of words that this release does not know.
+    for label in frame.columns.difference(_NAMES):
+        with suppress(ValueError):  # A column of words stays as it is.
+            frame[label] = pd.to_numeric(frame[label].mask(frame[label] == ""))
     return frame
 
 
-def read_events(path: str | Path) -> pd.DataFrame:
-    return read_result(path, _EVENT_TEXTS)
+def read_matrix(path: str | Path) -> pd.DataFrame:
+    """A table of numbers whose rows and columns both have the users' names."""
+    table = read_table(path)
+    numbers = table.numbers(slice(1, None), blank=np.nan)
+    return pd.DataFrame(numbers, index=table.cells[:, 0], columns=list(table.header[1:]))
 
 
 def enrichments(events: pd.DataFrame) -> pd.DataFrame:
@@ -51,7 +56,13 @@ def calls(events: pd.DataFrame) -> pd.DataFrame:
 
 
 def pooled_peaks(events_path: str | Path) -> pd.DataFrame:
-    return calls(read_events(events_path))[PEAK_COLUMNS].reset_index(drop=True)
+    return calls(read_result(events_path))[PEAK_COLUMNS].reset_index(drop=True)
+
+
+def assayed_alone(sheet: Sequence[Mapping[str, str]], samples: Sequence[str]) -> list[str]:
+    """The samples of these single libraries, in the design's order."""
+    targets = {library["target"] for library in sheet}
+    return [sample for sample in samples if sample in targets]
 
 
 def single_peaks(sheet: Sequence[Mapping[str, str]], paths: Sequence[str | Path]) -> pd.DataFrame:

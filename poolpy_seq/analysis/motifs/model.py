@@ -18,8 +18,8 @@ Floats = NDArray[np.floating]
 
 NARROWEST, WIDEST = 6, 24
 # Dirichlet priors for a column that is conserved, loose, or a spacer; each is as likely.
-_CONCENTRATIONS = np.array([0.2, 1.5, 30.0])
-_POOLED_WEIGHT = 10.0
+_CONCENTRATIONS = np.array([0.2, 0.7, 30.0])
+_POOLED_WEIGHT = 30.0
 _SUMMIT_SPREAD = 15.0
 
 

@@ -9,7 +9,7 @@ from poolpy_seq.analysis.motifs.sequences import Sequences, both_strands
 
 # Dimers bind two half-sites a fixed distance apart; no gap gives the plain words of 6 and 8.
 _PATTERNS = [(half, gap) for half in (3, 4) for gap in range(WIDEST - 2 * half - 1)]
-_SEEDS = 16
+_SEEDS = 32
 _SEED_LETTER_CHANCE = 0.85
 _ROUNDS = 8
 

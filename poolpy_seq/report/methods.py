@@ -1,0 +1,141 @@
+"""A methods paragraph that says what this run did, with its versions and settings."""
+
+import json
+from collections.abc import Iterator
+
+from poolpy_seq.analysis.motifs.discovery import MOST_SEQUENCES
+from poolpy_seq.analysis.motifs.motif import MAX_P_VALUE, SHUFFLES
+from poolpy_seq.report.run import Run
+from poolpy_seq.report.wording import counted
+
+_PAPER = "Talamanca and Trouillon (arXiv:2509.03481)"
+_GIVEN_FORMS = {"bam": "alignments", "fragments": "fragments", "track": "coverage"}
+_BEFORE_SEQUENCING = ("design", "robot")
+_AFTER_SEQUENCING = {
+    "peaks": ("reference", "align", "peaks", "analysis"),
+    "regions": ("reference", "align", "regions"),
+    "counts": ("counts",),
+}
+
+
+def methods_paragraph(run: Run) -> str:
+    sentences = ["The data are simulated."] if run.config["simulated"] else []
+    sentences.append(
+        f"The design combines {counted(len(run.design.samples), 'sample')} into "
+        f"{counted(len(run.design.pools), 'pool')} (fingerprint {run.design.fingerprint})."
+    )
+    if run.stats:
+        sentences += _alignment(run)
+    if run.has_places:
+        sentences += _peak_calling(run)
+    if run.events is not None:
+        sentences.append(_decoding(run))
+    sentences += _analysis(run)
+    sentences.append(
+        f"The steps were run by {_program(run, 'poolpy-workflow')} under "
+        f"{_program(run, 'Snakemake')}, an independent implementation of the method of {_PAPER}."
+    )
+    return " ".join(sentences)
+
+
+def settings_rows(run: Run) -> list[tuple[str, str]]:
+    """Every config key that is set and that applied to this run."""
+    sections = [*_BEFORE_SEQUENCING]
+    if run.events is not None:
+        sections += ["assay", "libraries", "decode", *_AFTER_SEQUENCING[run.config["signal"]]]
+    if any(stats["source"] == "track" for stats in run.stats):
+        sections.append("tracks")
+    rows = []
+    for section in sections:
+        settings = run.config[section]
+        if isinstance(settings, dict):
+            rows += [(f"{section}.{key}", value) for key, value in settings.items()]
+        else:
+            rows.append((section, settings))
+    return [
+        (key, value if isinstance(value, str) else json.dumps(value, ensure_ascii=False))
+        for key, value in rows
+        if value not in (None, "", [])
+    ]
+
+
+def _program(run: Run, name: str) -> str:
+    return f"{name} {run.versions[name]}" if name in run.versions else name
+
+
+def _alignment(run: Run) -> Iterator[str]:
+    align, reference = run.config["align"], run.config["reference"]
+    genome = reference["accession"] or reference["fasta"]
+    sources = {stats["source"] for stats in run.stats}
+    if "reads" in sources:
+        trimmed = "trimmed of adapters and " if align["trim_adapters"] else ""
+        options = f", options {align['bowtie2_options']}" if align["bowtie2_options"] else ""
+        yield (
+            f"Reads were {trimmed}aligned to {genome} with {_program(run, 'Bowtie2')} (inserts up "
+            f"to {align['max_insert']} bp{options})."
+        )
+    for source, form in _GIVEN_FORMS.items():
+        if count := sum(stats["source"] == source for stats in run.stats):
+            yield f"{counted(count, 'library was', 'libraries were')} given as {form} on {genome}."
+    aligned = [stats for stats in run.stats if stats["source"] in ("reads", "bam")]
+    if aligned and align["min_mapq"]:
+        yield f"Alignments with a mapping quality below {align['min_mapq']} were dropped."
+    if any(stats["layout"] != "paired" for stats in aligned):
+        yield f"Single-end reads were extended to {align['fragment_length']} bp."
+    if sources != {"track"}:
+        yield f"Duplicate fragments were {'kept' if align['keep_duplicates'] else 'removed'}."
+
+
+def _peak_calling(run: Run) -> Iterator[str]:
+    peaks = run.config["peaks"]
+    controls = any(library["role"] == "control" for library in run.sheet)
+    yield (
+        f"{'Broad peaks' if peaks['broad'] else 'Peaks'} were called in each library with "
+        f"{_program(run, 'MACS3')} "
+        f"{'against the merged controls' if controls else 'without a control'} "
+        f"(q ≤ {peaks['q_value']:g}, fold enrichment ≥ {peaks['min_fold_enrichment']:g})."
+    )
+    if blacklist := run.config["reference"]["blacklist"]:
+        yield f"The regions in {blacklist} were left out."
+
+
+def _decoding(run: Run) -> str:
+    decode = run.config["decode"]
+    if decode["method"] == "threshold" and run.has_places:
+        return (
+            f"The pools' peaks were joined into events at {decode['min_overlap']:.0%} reciprocal "
+            "overlap, and each event's pattern of positive pools was looked up in the design."
+        )
+    return (
+        f"{run.noun.capitalize()}s were assigned to samples by a likelihood model of their "
+        f"{'loss' if run.is_loss else 'gain'} of signal in all pools, at a probability above "
+        f"{decode['min_probability']:g}."
+    )
+
+
+def _analysis(run: Run) -> Iterator[str]:
+    settings = run.config["analysis"]
+    if run.agreement is not None:
+        yield (
+            "Pooled and single assays were compared by the Jaccard index of peaks shared at 50% "
+            "reciprocal overlap."
+        )
+    if run.known_sites is not None:
+        yield "A known site counted as recovered when it lay wholly inside a peak."
+    if run.motifs is not None:
+        finder = (
+            _program(run, "MEME") if settings["motifs"] == "meme" else "expectation-maximisation"
+        )
+        yield (
+            f"Motifs were sought by {finder} in the {settings['motif_window']} bp around each "
+            f"sample's strongest summits (at most {MOST_SEQUENCES}). They were kept at "
+            f"p ≤ {MAX_P_VALUE}, bounded by the Bayes factor against a dinucleotide background and "
+            f"checked against the same search in {SHUFFLES} dinucleotide shuffles."
+        )
+    if run.targets is not None:
+        yield (
+            "Target genes are those that hold an event's summit or begin at most "
+            f"{settings['upstream']} bp downstream of it."
+        )
+    if any(table is not None for table in (run.agreement, run.known_sites, run.targets)):
+        yield f"Overlaps were found with {_program(run, 'bedtools')}."

@@ -1,0 +1,1 @@
+"""The report's plots, as small SVG files in which text stays text."""

@@ -1,0 +1,117 @@
+"""One event: every pool's track on one scale, beside the code that they spell."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from poolpy_seq.report.plots.svg import (
+    ABSENT,
+    INK,
+    MUTED,
+    PALE,
+    POOLED,
+    RULE,
+    SINGLE,
+    Canvas,
+    shortened,
+    text_width,
+)
+
+POINTS = 90
+
+_WIDTH, _LEFT, _TOP = 340, 72, 56
+_CODE_WIDTH = 40
+_ROOMY_LANES = 8
+
+
+class Lane(NamedTuple):
+    name: str
+    #: Fold enrichment at `POINTS` places across the region.
+    values: NDArray[np.float64]
+    #: Whether each of the region's samples is in this pool. None for a single assay.
+    code: Sequence[bool] | None
+
+
+class Gene(NamedTuple):
+    start: int
+    end: int
+    strand: str
+    name: str
+
+
+@dataclass(frozen=True)
+class Region:
+    title: str
+    chrom: str
+    start: int
+    end: int
+    event: tuple[int, int]
+    #: The samples whose codes are shown. The first `assigned` are those the event was given to.
+    samples: Sequence[str]
+    assigned: int
+    lanes: Sequence[Lane]
+    genes: Sequence[Gene]
+
+
+def tracks_plot(region: Region) -> str:
+    pitch = 32 if len(region.lanes) <= _ROOMY_LANES else 18
+    bottom = _TOP + pitch * len(region.lanes)
+    right = _WIDTH - 4 - _CODE_WIDTH * max(len(region.samples), 1)
+    canvas = Canvas(_WIDTH, bottom + (34 if region.genes else 4), region.title)
+
+    def x_of(position: int) -> float:
+        return float(np.interp(position, (region.start, region.end), (_LEFT, right)))
+
+    top = max(2.0, *(float(lane.values.max()) for lane in region.lanes))
+    canvas.text(0, 9, shortened(region.title, 42), font_weight=600, font_size=13)
+    locus = f"{shortened(region.chrom)}:{region.start:,}–{region.end:,}"
+    canvas.text(0, 26, locus, fill=MUTED, font_size=11)
+    canvas.text(_LEFT, _TOP - 9, f"0 to {top:,.0f}-fold", fill=MUTED, font_size=10)
+    first, last = map(x_of, region.event)
+    canvas.box(first, _TOP, last - first, bottom - _TOP, fill=PALE)
+    for place, sample in enumerate(region.samples):
+        x, ink = right + _CODE_WIDTH * (place + 0.6), INK if place < region.assigned else MUTED
+        canvas.text(x, _TOP - 9, shortened(sample, 6), "middle", font_size=10, fill=ink)
+
+    for row, lane in enumerate(region.lanes):
+        floor = _TOP + pitch * (row + 1)
+        middle = floor - pitch / 2 + 1
+        canvas.text(_LEFT - 6, middle, shortened(lane.name, 10), "end", font_size=11)
+        heights = lane.values / top * (pitch - 3)
+        outline = " ".join(
+            f"{x:.0f} {floor - height:.1f}"
+            for x, height in zip(np.linspace(_LEFT, right, POINTS), heights, strict=True)
+        )
+        path = f"M{_LEFT} {floor}L{outline}V{floor}Z"
+        canvas.add("path", d=path, fill=_colour(lane, region.assigned), tip=lane.name)
+        for place, is_in in enumerate(lane.code or ()):
+            x = right + _CODE_WIDTH * (place + 0.6)
+            _digit(canvas, x, middle, is_in, POOLED if place < region.assigned else MUTED)
+    for gene in region.genes:
+        _gene(canvas, gene, x_of(gene.start), x_of(gene.end), bottom + 10)
+    return str(canvas)
+
+
+def _colour(lane: Lane, assigned: int) -> str:
+    if lane.code is None:
+        return SINGLE
+    return POOLED if any(lane.code[:assigned]) else ABSENT
+
+
+def _digit(canvas: Canvas, x: float, y: float, is_in: bool, colour: str) -> None:
+    fill, edge, ink = (colour, colour, "white") if is_in else ("white", RULE, MUTED)
+    canvas.box(x - 8, y - 8, 16, 16, rx=3, fill=fill, stroke=edge)
+    canvas.text(x, y, str(int(is_in)), "middle", font_size=10, fill=ink)
+
+
+def _gene(canvas: Canvas, gene: Gene, left: float, right: float, y: float) -> None:
+    tail, point = (right, left) if gene.strand == "-" else (left, right)
+    neck = point - np.clip(point - tail, -6, 6) * (gene.strand in ("+", "-"))
+    arrow = f"M{tail:.0f} {y - 4}H{neck:.0f}L{point:.0f} {y}L{neck:.0f} {y + 4}H{tail:.0f}Z"
+    canvas.add("path", d=arrow, fill=MUTED, tip=gene.name)
+    name = shortened(gene.name)
+    if text_width(name) * 0.8 < right - left + 6:
+        canvas.text((left + right) / 2, y + 14, name, "middle", font_size=10, font_style="italic")

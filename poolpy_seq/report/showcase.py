@@ -1,0 +1,129 @@
+"""Which events are drawn with their pools' tracks, and those drawings."""
+
+import logging
+import re
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from poolpy_core.likelihood.calls import CALLED
+from poolpy_core.names import split_names
+from poolpy_seq.report.plots.tracks import POINTS, Gene, Lane, Region, tracks_plot
+from poolpy_seq.report.run import Run
+
+logger = logging.getLogger(__name__)
+
+_POSITION = re.compile(r"(.+):(\d[\d,]*)")
+_MOST_PER_REQUEST = 10
+_MOST_POOLS = 16
+_MOST_CODES = 3
+_MOST_GENES = 12
+_NARROWEST_VIEW = 1500
+#: How many tracks the event table may draw in all, which bounds its time and size.
+_TABLE_LANES = 5000
+
+
+class Showcase(NamedTuple):
+    """Rows of the events."""
+
+    requested: list[int]
+    strongest: list[int]
+    unassigned: list[int]
+
+
+def choose_events(run: Run, events: pd.DataFrame) -> Showcase:
+    """Those asked for, each sample's strongest, and one of each kind without an owner."""
+    requested = [
+        row
+        for request in run.config["analysis"]["show_events"]
+        for row in _find(request, run, events)
+    ]
+    alone_first = run.calls.sort_values("status", key=lambda s: s != "unique", kind="stable")
+    best = alone_first.drop_duplicates("sample")
+    rows = dict(zip(best["sample"], best.index, strict=True))
+    strongest = [rows[sample] for sample in run.design.samples if sample in rows]
+    others = events[~events["status"].isin((*CALLED, "background"))]
+    unassigned = run.strength[others.index].groupby(others["status"]).idxmax()
+    return Showcase(*(list(dict.fromkeys(group)) for group in (requested, strongest, unassigned)))
+
+
+def _find(request: str, run: Run, events: pd.DataFrame) -> list[int]:
+    """By the event's name, a target gene, or a position inside it."""
+    names = [event for event, genes in run.genes_of_events.items() if request in genes]
+    is_meant = events["event"].isin([request, *names])
+    if position := _POSITION.fullmatch(request):
+        base = int(position[2].replace(",", ""))
+        is_meant |= (
+            (events["chrom"] == position[1]) & events["start"].le(base) & events["end"].gt(base)
+        )
+    if not is_meant.any():
+        logger.warning("analysis.show_events: no event has the name, gene or place %r.", request)
+    return events.index[is_meant][:_MOST_PER_REQUEST].tolist()
+
+
+def draw_events(run: Run, events: pd.DataFrame, showcase: Showcase) -> dict[int, str]:
+    """Plots by row: the showcase, and as many of the strongest others as the page can hold."""
+    room = _TABLE_LANES // min(len(run.design.pools), _MOST_POOLS)
+    strength = run.strength[events["status"] != "background"]
+    rows = dict.fromkeys(
+        [*(row for group in showcase for row in group), *strength.nlargest(room).index]
+    )
+    regions = _Regions(run)
+    records = events.loc[list(rows)].to_dict("index")
+    return {row: tracks_plot(regions.around(event)) for row, event in records.items()}
+
+
+class _Regions:
+    def __init__(self, run: Run) -> None:
+        import pybigtools
+
+        self._run = run
+        self._codes = dict(zip(run.design.samples, run.design.matrix, strict=True))
+        self._files: dict[tuple[str, str], list[Any]] = defaultdict(list)
+        for library, path in zip(run.sheet, run.tracks, strict=True):
+            self._files[library["role"], library["target"]].append(pybigtools.open(str(path)))
+        self._lengths = next(iter(self._files.values()))[0].chroms()
+        self._genes = {} if run.genes is None else dict(iter(run.genes.groupby("chrom")))
+
+    def around(self, event: dict[str, Any]) -> Region:
+        chrom, first, last = event["chrom"], event["start"], event["end"]
+        flank = max(last - first, (_NARROWEST_VIEW - last + first) // 2)
+        start, end = max(first - flank, 0), min(last + flank, self._lengths[chrom])
+
+        owners = split_names(event["samples"]) if event["status"] in CALLED else []
+        named = owners or split_names(event["samples"]) + split_names(event["candidates"])
+        samples = [name for name in dict.fromkeys(named) if name in self._codes][:_MOST_CODES]
+        lanes = [
+            Lane(pool, self._values("pool", pool, chrom, start, end), code)
+            for pool, code in self._pools(event, samples)
+        ]
+        lanes += [
+            Lane(f"{sample} alone", self._values("single", sample, chrom, start, end), None)
+            for sample in samples
+            if ("single", sample) in self._files
+        ]
+        title = f"{' + '.join(owners) or event['status'].capitalize()} · {event['event']}"
+        genes = self._genes_in(chrom, start, end)
+        return Region(title, chrom, start, end, (first, last), samples, len(owners), lanes, genes)
+
+    def _pools(self, event: dict[str, Any], samples: list[str]) -> list[tuple[str, list[bool]]]:
+        """All pools with the samples' codes. Of very many: the samples' own, then the highest."""
+        pools = self._run.design.pools
+        codes = np.array([self._codes[name] for name in samples], bool).reshape(-1, len(pools))
+        heights = np.nan_to_num([event.get(f"enrichment_{pool}", 0) for pool in pools])
+        shown = np.sort(np.lexsort((-heights, ~codes.any(axis=0)))[:_MOST_POOLS])
+        return [(pools[pool], codes[:, pool].tolist()) for pool in shown]
+
+    def _values(self, role: str, target: str, chrom: str, start: int, end: int) -> np.ndarray:
+        """The mean of the replicates."""
+        bases = np.mean([file.values(chrom, start, end) for file in self._files[role, target]], 0)
+        return np.maximum.reduceat(bases, np.linspace(0, len(bases), POINTS, False).astype(int))
+
+    def _genes_in(self, chrom: str, start: int, end: int) -> list[Gene]:
+        if (genes := self._genes.get(chrom)) is None:
+            return []
+        seen = (genes["start"].to_numpy() < end) & (genes["end"].to_numpy() > start)
+        columns = (genes[name].to_numpy()[seen] for name in ("start", "end", "strand", "gene"))
+        return [Gene(*cells) for cells in zip(*columns, strict=True)][:_MOST_GENES]

@@ -1,0 +1,18 @@
+from poolpy_job import running
+
+from poolpy_core.tables import write_table
+from poolpy_seq.analysis.results import read_result
+from poolpy_seq.analysis.targets import target_genes
+from poolpy_seq.genome import Genome
+from poolpy_seq.reference.circular import circular_contigs
+
+with running(snakemake):
+    genome = Genome.read(snakemake.input.fai)
+    circular = genome.contigs[circular_contigs(snakemake.params.circular, genome)]
+    targets = target_genes(
+        read_result(snakemake.input.events),
+        read_result(snakemake.input.genes),
+        snakemake.params.upstream,
+        {contig: genome.lengths[contig] for contig in circular},
+    )
+    write_table(targets, snakemake.output[0])
