@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO, Literal, TextIO
+from typing import Any, BinaryIO, Literal, TextIO
 
 from isal import isal_zlib
 from xopen import xopen
@@ -20,7 +20,7 @@ _FORMATS: dict[bytes, Literal["gz", "bz2", "xz"]] = {
     b"BZh": "bz2",
     b"\xfd7zXZ": "xz",
 }
-_DAMAGE: tuple[type[Exception], ...] = (
+_DAMAGE: Any = (
     EOFError,
     OSError,
     zlib.error,

@@ -19,15 +19,15 @@ class Bowtie2:
         self, index: str | Path, settings: AlignSettings, scratch: Path, threads: int
     ) -> None:
         self._scratch = scratch
-        self._command = ["bowtie2", "--threads", str(threads), "-x", "index"]
+        self._command = ["bowtie2", "--quiet", "--threads", str(threads), "-x", "index"]
         self._options = ["-X", str(settings.max_insert), *shlex.split(settings.bowtie2_options)]
         for path in index_files(index):
             link = scratch / f"index{path.name.removeprefix(Path(index).name)}"
             link.symlink_to(path.resolve())
 
     def header(self) -> list[str]:
-        (self._scratch / "none.fq").touch()
-        return list(self._run(*self._options, "--quiet", "-U", "none.fq"))
+        self._write("1.fq", [SequenceRecord("none", "NNNN", "IIII")])
+        return [line for line in self._run(*self._options, "-U", "1.fq") if line.startswith("@")]
 
     def align(self, templates: Sequence[Template]) -> Iterator[str]:
         """SAM records under the user's settings, with mates on neighbouring lines."""
@@ -41,11 +41,11 @@ class Bowtie2:
             yield from self._run(*self._options, "--no-hd", "-1", "1.fq", "-2", "2.fq")
 
     def search(self, sequences: Sequence[str], options: Sequence[str]) -> Iterator[str]:
-        """SAM records of those sequences that align alone, each named by its index."""
+        """SAM records of sequences aligned alone, each named by its index."""
         if sequences:
             text = "".join([f">{number}\n{bases}\n" for number, bases in enumerate(sequences)])
             (self._scratch / "mates.fa").write_text(text)
-            yield from self._run(*options, "--quiet", "--no-hd", "--no-unal", "-f", "mates.fa")
+            yield from self._run(*options, "--no-hd", "-f", "mates.fa")
 
     def _write(self, name: str, reads: Iterable[SequenceRecord]) -> None:
         with (self._scratch / name).open("wb") as out:

@@ -1,6 +1,5 @@
 """One part of a library, from FASTQ or BAM to a sorted BAM and a tally of its molecules."""
 
-import logging
 import subprocess
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -19,11 +18,10 @@ from poolpy_seq.alignment.tally import Tallier, Tally
 from poolpy_seq.alignment.trimming import Trimmer
 from poolpy_seq.compressed import open_bytes
 from poolpy_seq.genome import Genome
-
-logger = logging.getLogger(__name__)
+from poolpy_seq.progress import Progress
 
 # Bounds both memory and scratch space.
-_BATCH_SIZE = 200_000
+BATCH_SIZE = 100_000
 
 
 def align_reads(
@@ -45,15 +43,15 @@ def align_reads(
     aligner = bowtie2 if is_plain or len(paths) == 1 else Shortcut(bowtie2, settings.max_insert)
     trimmer = Trimmer(settings.adapters) if settings.trim_adapters else None
     templates = islice(read_templates(paths), chunk, None, chunks)
-    given = 0
+    given, progress = 0, Progress(paths[0])
 
     def lines() -> Iterator[str]:
         nonlocal given
         yield from bowtie2.header()
-        while batch := list(islice(templates, _BATCH_SIZE)):
+        while batch := list(islice(templates, BATCH_SIZE)):
             given += len(batch)
             yield from aligner.align(_alignable(map(trimmer.trim, batch) if trimmer else batch))
-            logger.info("%s: %s reads done.", paths[0], f"{given:,}")
+            progress.reach(given, "reads aligned")
 
     tally = _sort_and_tally(lines(), f"The index {index}", genome, settings, bam, scratch)
     counts = replace(
@@ -73,11 +71,8 @@ def import_bam(
 ) -> Tally:
     """Take the primary alignments of a user's BAM or SAM file, in whatever order they come."""
     _check_whole_bam(path)
-    primary = output_lines(["samtools", "view", "-h", "-F", "0x900", Path(path).absolute()])
     collate: Command = ["samtools", "collate", "-O", "-u", "-", scratch / "collate"]
-    tally = _sort_and_tally(
-        _or_refuse(primary, path), path, genome, settings, bam, scratch, collate
-    )
+    tally = _sort_and_tally(_bam_lines(path), path, genome, settings, bam, scratch, collate)
     tally.counts.files = [path]
     return tally
 
@@ -126,9 +121,14 @@ def _check_whole_bam(path: str) -> None:
         raise _damaged(path)
 
 
-def _or_refuse(lines: Iterator[str], path: str) -> Iterator[str]:
+def _bam_lines(path: str) -> Iterator[str]:
+    lines = output_lines(["samtools", "view", "-h", "-F", "0x900", Path(path).absolute()])
+    progress = Progress(path)
     try:
-        yield from lines
+        for number, line in enumerate(lines):
+            yield line
+            if not number % BATCH_SIZE:
+                progress.reach(number, "alignments read")
     except subprocess.CalledProcessError:
         raise _damaged(path) from None
 

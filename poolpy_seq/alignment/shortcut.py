@@ -7,77 +7,103 @@ pairs, those in repeats among them, get the full paired search.
 """
 
 from collections.abc import Iterator, Sequence
-from sys import intern
+from itertools import chain, compress
 
+import numpy as np
 from dnaio import SequenceRecord
+from numpy.typing import NDArray
 
+from poolpy_seq.alignment import sam
 from poolpy_seq.alignment.bowtie2 import Bowtie2
 from poolpy_seq.alignment.fastq import Template, template_name
-from poolpy_seq.alignment.sam import FIRST, MATE_REVERSE, PAIRED, PROPER, REVERSE, SECOND
 
 # Without rounds of seeds (-R 0), Bowtie2 looks only for whole reads with one mismatch at most.
-_SEARCHES = (["-R", "0", "--no-1mm-upfront"], ["-R", "0"])
-# About 500 MB of sequences.
-_MOST_REMEMBERED = 2_000_000
+_EXACT, _ONE_MISMATCH = ("-R", "0", "--no-1mm-upfront"), ("-R", "0")
+_MOST_REMEMBERED_BYTES = 600_000_000
+_BYTES_PER_ENTRY = 150
 
-#: Contig, 1-based position, whether on the reverse strand, and mismatches.
-Place = tuple[str, int, bool, int]
+# A place is one number, to keep millions of them small: contig, position, strand and mismatches.
+_PLACE_SHAPE = (2**28, 2**30, 2, 2)
+_NO_SINGLE_PLACE, _NOT_FOUND = -1, -2
+
+_LEFT = sam.PAIRED | sam.PROPER | sam.MATE_REVERSE
+_RIGHT = sam.PAIRED | sam.PROPER | sam.REVERSE
 
 
 class Shortcut:
     def __init__(self, bowtie2: Bowtie2, max_insert: int) -> None:
         self._bowtie2, self._max_insert = bowtie2, max_insert
-        #: None for a sequence that has no place, or several.
-        self._places: dict[str, Place | None] = {}
+        self._contigs: dict[str, int] = {}
+        self._remembered: dict[str, int] = {}
+        self._remembered_bytes = 0
 
     def align(self, pairs: Sequence[Template]) -> Iterator[str]:
         """SAM records, with mates on neighbouring lines."""
-        self._locate({read.sequence for pair in pairs for read in pair})
-        places, doubtful = self._places, []
-        for pair in pairs:
-            first, second = pair
-            one, other = places[first.sequence], places[second.sequence]
-            if one and other and (records := self._records(first, one, second, other)):
-                yield from records
-            else:
-                doubtful.append(pair)
-        yield from self._bowtie2.align(doubtful)
+        reads = list(chain.from_iterable(pairs))
+        places = self._places([read.sequence for read in reads])
+        lengths = np.fromiter(map(len, reads), np.int64, len(reads))
+        contig, start, reverse, mismatches = np.unravel_index(places.clip(0), _PLACE_SHAPE)
+        end = start + lengths
+        # Each pair's forward mate and its reverse mate, if it has one of each.
+        left = np.arange(0, len(reads), 2) + reverse[::2]
+        right = left ^ 1
+        insert = end[right] - start[left]
+        is_settled = (
+            (np.minimum(places[left], places[right]) >= 0)
+            & (contig[left] == contig[right])
+            & (reverse[left] != reverse[right])
+            & (start[left] <= start[right])
+            & (end[left] <= end[right])
+            & (insert <= self._max_insert)
+        )
+        columns = (left, contig[left], start[left], start[right], insert)
+        rows = np.stack([*columns, mismatches[left], mismatches[right]])[:, is_settled]
+        yield from _records(reads, list(self._contigs), zip(*rows.tolist(), strict=True))
+        yield from self._bowtie2.align(list(compress(pairs, ~is_settled)))
 
-    def _locate(self, sequences: set[str]) -> None:
-        if len(self._places) > _MOST_REMEMBERED:
-            self._places.clear()
-        places = self._places
-        wanted = [sequence for sequence in sequences if sequence not in places]
-        for mismatches, options in enumerate(_SEARCHES):
-            for line in self._bowtie2.search(wanted, options):
-                number, flag, contig, position, _ = line.split("\t", 4)
-                place = (intern(contig), int(position), flag != "0", mismatches)
-                places[wanted[int(number)]] = None if "\tXS:i:" in line else place
-            wanted = [sequence for sequence in wanted if sequence not in places]
-        places.update(dict.fromkeys(wanted))
+    def _places(self, sequences: list[str]) -> NDArray[np.int64]:
+        """A sequence is searched for once, however often it is read."""
+        if self._remembered_bytes > _MOST_REMEMBERED_BYTES:
+            self._remembered, self._remembered_bytes = {}, 0
+        remembered = self._remembered
+        new = list(dict.fromkeys([one for one in sequences if one not in remembered]))
+        places = self._search(new, _EXACT, 0)
+        is_inexact = places == _NOT_FOUND
+        places[is_inexact] = self._search(list(compress(new, is_inexact)), _ONE_MISMATCH, 1)
+        remembered.update(zip(new, places.tolist(), strict=True))
+        self._remembered_bytes += sum(map(len, new)) + _BYTES_PER_ENTRY * len(new)
+        return np.fromiter(map(remembered.__getitem__, sequences), np.int64, len(sequences))
 
-    def _records(
-        self, first: SequenceRecord, one: Place, second: SequenceRecord, other: Place
-    ) -> tuple[str, str] | None:
-        """The two records of a proper pair, if these places make one."""
-        if one[0] != other[0] or one[2] == other[2]:
-            return None
-        name, left_mate, right_mate = template_name(first), FIRST, SECOND
-        if one[2]:
-            first, one, second, other = second, other, first, one
-            left_mate, right_mate = SECOND, FIRST
-        contig, left, _, left_mismatches = one
-        _, right, _, right_mismatches = other
-        insert = right + len(second) - left
-        if right < left or not len(first) <= insert <= self._max_insert:
-            return None
-        second = second.reverse_complement()
-        # 42 is Bowtie2's mapping quality for a good alignment without a rival.
-        return (
-            f"{name}\t{PAIRED | PROPER | MATE_REVERSE | left_mate}\t{contig}\t{left}\t42\t"
-            f"{len(first)}M\t=\t{right}\t{insert}\t{first.sequence}\t{first.qualities}\t"
-            f"NM:i:{left_mismatches}\n",
-            f"{name}\t{PAIRED | PROPER | REVERSE | right_mate}\t{contig}\t{right}\t42\t"
-            f"{len(second)}M\t=\t{left}\t{-insert}\t{second.sequence}\t{second.qualities}\t"
-            f"NM:i:{right_mismatches}\n",
+    def _search(
+        self, sequences: list[str], options: Sequence[str], mismatches: int
+    ) -> NDArray[np.int64]:
+        places, contigs = np.full(len(sequences), _NOT_FOUND), self._contigs
+        hits = []
+        for line in self._bowtie2.search(sequences, options):
+            number, flag, contig, position, rest = line.split("\t", 4)
+            if "\tXS:i:" in rest:
+                places[int(number)] = _NO_SINGLE_PLACE
+            elif contig != "*":
+                contig_number = contigs.setdefault(contig, len(contigs))
+                hits += [int(number), contig_number, int(position), flag != "0", mismatches]
+        numbers, *parts = np.array(hits, dtype=np.int64).reshape(-1, 5).T
+        places[numbers] = np.ravel_multi_index(parts, _PLACE_SHAPE)
+        return places
+
+
+def _records(
+    reads: Sequence[SequenceRecord], contigs: Sequence[str], rows: Iterator[tuple[int, ...]]
+) -> Iterator[str]:
+    # 42 is the mapping quality that Bowtie2 gives to a good alignment without a rival.
+    mates = (sam.FIRST, sam.SECOND)
+    for index, contig, start, mate_start, insert, mismatches, mate_mismatches in rows:
+        left, right = reads[index], reads[index ^ 1].reverse_complement()
+        name, chrom = template_name(left), contigs[contig]
+        yield (
+            f"{name}\t{_LEFT | mates[index & 1]}\t{chrom}\t{start}\t42\t{len(left)}M\t=\t"
+            f"{mate_start}\t{insert}\t{left.sequence}\t{left.qualities}\tNM:i:{mismatches}\n"
+        )
+        yield (
+            f"{name}\t{_RIGHT | mates[~index & 1]}\t{chrom}\t{mate_start}\t42\t{len(right)}M\t=\t"
+            f"{start}\t-{insert}\t{right.sequence}\t{right.qualities}\tNM:i:{mate_mismatches}\n"
         )

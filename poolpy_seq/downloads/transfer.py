@@ -12,12 +12,12 @@ from urllib.request import Request, urlopen
 
 from poolpy_core import InputError
 from poolpy_core.files import replacing
+from poolpy_seq.progress import Progress
 
 logger = logging.getLogger(__name__)
 
 PAUSE_SECONDS = (1, 4, 15, 60)
 _TIMEOUT_SECONDS = 120
-_PROGRESS_SECONDS = 30
 _PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
 
 T = TypeVar("T")
@@ -62,7 +62,9 @@ def _persevere(url: str, use: Callable[[BinaryIO], T]) -> T:
                     f"{url} could not be downloaded in {len(PAUSE_SECONDS) + 1} tries: {fault}. "
                     "Run the command again later, or fetch the file yourself and give its path."
                 ) from None
-            logger.info("%s: %s. Trying again in %d s.", url, fault, pauses[0])
+            logger.info(
+                "%s: %s. Trying again in %d s.", url, fault, pauses[0], extra={"progress": True}
+            )
             time.sleep(pauses.pop(0))
 
 
@@ -89,13 +91,11 @@ def _read(response: BinaryIO, size: int | None) -> bytes:
 
 def _copy(url: str, response: BinaryIO, path: Path) -> None:
     promised = response.headers.get("Content-Length")  # type: ignore[attr-defined]
-    last_told = time.monotonic()
+    progress = Progress(url)
     with path.open("wb") as out:
         while block := _read(response, 1 << 20):
             out.write(block)
-            if time.monotonic() - last_told > _PROGRESS_SECONDS:
-                logger.info("%s: %d MB so far.", url, out.tell() // 10**6)
-                last_told = time.monotonic()
+            progress.reach(out.tell() // 10**6, "MB")
         if promised and out.tell() != int(promised):
             raise TransferFault(f"only {out.tell():,} of {int(promised):,} bytes came")
 

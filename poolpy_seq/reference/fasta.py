@@ -21,7 +21,7 @@ def prepare_fasta(source: str | Path, fasta: str | Path, index: str | Path) -> G
     """Write upper-case bases under names without descriptions, and the `.fai` for them."""
     lengths, rows = {}, []
     with replacing(fasta) as draft, draft.open("wb") as out:
-        for name, bases in _contigs(source):
+        for name, bases in read_contigs(source):
             out.write(f">{name}\n".encode())
             lengths[name], width = len(bases), min(len(bases), _LINE_BASES)
             rows.append(f"{name}\t{len(bases)}\t{out.tell()}\t{width}\t{width + 1}\n")
@@ -30,7 +30,7 @@ def prepare_fasta(source: str | Path, fasta: str | Path, index: str | Path) -> G
     return Genome(lengths)
 
 
-def _contigs(source: str | Path) -> Iterator[tuple[str, bytearray]]:
+def read_contigs(source: str | Path) -> Iterator[tuple[str, bytearray]]:
     names: set[str] = set()
     for number, header, bases in _records(source):
         name = next(iter(header.split()), "")
