@@ -11,7 +11,7 @@ Floats = NDArray[np.float64]
 
 # Now and then the background is far from what was expected of it.
 _OUTLIER_SHARE = 0.02
-_OUTLIER_FACTOR = 3.0
+_OUTLIER_FACTOR = 2.0
 _OUTLIER_FLOOR = 0.2
 _NOISE_LADDER = np.geomspace(0.02, 1.5, 24)
 _LEAST_BACKGROUND = 1e-3

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.special import expit
 
 from poolpy_core.likelihood.signal import Floats, estimate_noise, log_absent_chance
 from poolpy_seq.decoding.peak_shape import BINS_PER_WINDOW
@@ -22,6 +23,7 @@ _CONTROL_FLANK = 20
 _WINDOWS_TO_FIT = 4000
 # How much a region that is sticky in the controls varies from library to library.
 _STICKY_NOISE = 0.4
+_DARK_DEVIATIONS = 2.0
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class Background:
 
     expected: Bins
     noise: Bins
+    #: The part of that error which all pools have in common.
+    shared_noise: float
 
     @classmethod
     def estimate(cls, counts: Bins, control: Bins, rates: Floats) -> "Background":
@@ -46,7 +50,21 @@ class Background:
             )
             expected[:, pool] = rate * bias * np.interp(bins, centres, level)
             noise[:, pool] = np.hypot(bias_noise, np.interp(bins, centres, own_noise))
-        return cls(expected, noise)
+        return cls(expected, noise, _shared_noise(counts, expected))
+
+    def refined(self, counts: Floats, expected: Floats, noise: Floats) -> tuple[Floats, Floats]:
+        """Events' background and its error, once their dark pools have shown the shared part."""
+        shared = self.shared_noise**2
+        own = np.maximum(noise**2 - shared, noise**2 / 4)
+        variances = own + 1 / np.maximum(expected, 1e-3)
+        residuals = counts / np.maximum(expected, 1e-3) - 1
+        shift = np.zeros((len(counts), 1))
+        for _ in range(3):
+            deviations = (residuals - shift) / np.sqrt(variances + shared / 2)
+            weights = expit(3 * (_DARK_DEVIATIONS - deviations)) / variances
+            doubt = 1 / (weights.sum(axis=1, keepdims=True) + 1 / shared)
+            shift = doubt * (weights * residuals).sum(axis=1, keepdims=True)
+        return expected * np.maximum(1 + shift, 0.3), np.sqrt(own + doubt)
 
 
 def window_sums(values: NDArray) -> NDArray:
@@ -55,7 +73,7 @@ def window_sums(values: NDArray) -> NDArray:
 
 
 def _by_window(values: NDArray) -> Floats:
-    return values.reshape(-1, BINS_PER_WINDOW).sum(axis=1, dtype=float)
+    return values.reshape(-1, BINS_PER_WINDOW, *values.shape[1:]).sum(axis=1, dtype=float)
 
 
 def _flank_sums(values: Floats, flank: int) -> Floats:
@@ -127,6 +145,16 @@ def _pool_level(counts: Floats, expected: Floats, known_noise: Floats) -> tuple[
     # Where peaks hide the flanks, the local level is as uncertain as if it had not been measured.
     hidden = 1 - _flank_sums(quiet.astype(float), flank) / (2 * flank)
     return wide * level, np.hypot(fine_noise, hidden * broad_noise)
+
+
+def _shared_noise(counts: Bins, expected: Bins) -> float:
+    """From how pairs of pools stray together in windows where none has a peak."""
+    observed, means = _by_window(counts), _by_window(expected) + 0.5
+    quiet = _some(np.all([_quiet(*pool) for pool in zip(observed.T, means.T, strict=True)], axis=0))
+    if len(quiet) < 2 or counts.shape[1] < 2:
+        return 0.01
+    covariances = np.cov((observed[quiet] + 0.5) / means[quiet], rowvar=False)
+    return float(np.sqrt(max(np.median(covariances[np.triu_indices(len(covariances), 1)]), 1e-4)))
 
 
 def _quiet(counts: Floats, expected: Floats) -> NDArray[np.bool_]:

@@ -103,6 +103,7 @@ class _Block:
         self, counts: Bins, background: Background, summits: Summits, rates: Floats
     ) -> None:
         self.summits, self.rates, self.bins = summits, rates, len(counts)
+        self.background = background
         self.counts = _RunningSum(counts)
         self.expected = _RunningSum(background.expected)
         self.errors = _RunningSum(background.expected * background.noise)
@@ -175,12 +176,16 @@ class _Block:
             spread.data[spills, None] * self.summits.sizes[spread.row[spills]],
         )
 
-        background = self.expected.over(lows, highs) + spill
+        counts, expected = self.counts.over(lows, highs), self.expected.over(lows, highs)
+        expected, noise = self.background.refined(
+            counts - spill, expected, self.errors.over(lows, highs) / expected
+        )
+        background = expected + spill
         # A neighbour's size was itself estimated from counts, which adds counting noise.
-        variance = self.errors.over(lows, highs) ** 2 + (SHAPE_NOISE * spill) ** 2 + spill
+        variance = (noise * expected) ** 2 + (SHAPE_NOISE * spill) ** 2 + spill
         noise = np.sqrt(variance) / np.maximum(background, 1e-3)
         units = (highs - lows)[:, None] * self.rates
-        return Signal(self.counts.over(lows, highs), background, noise, units)
+        return Signal(counts, background, noise, units)
 
     def extents(self, fragment_length: int) -> tuple[Floats, Floats]:
         """As far as each peak's fragments stand above the background, like a MACS3 peak."""

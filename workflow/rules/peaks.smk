@@ -33,5 +33,8 @@ rule call_peaks:
 
 
 targets.add(
-    "peaks", expand(rules.call_peaks.output, library=project.stems("pool", "single"))
+    "peaks",
+    expand(
+        "results/peaks/{library}.narrowPeak", library=project.stems("pool", "single")
+    ),
 )
