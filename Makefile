@@ -30,8 +30,12 @@ format: .venv/installed-dev
 test: install browser .venv/installed-dev
 	$(PYTEST) -n $(CORES) --dist loadgroup -m "not (conda or install or opentrons or slurm)"
 
-test-conda test-install: test-%: install .venv/installed-dev
-	$(PYTEST) -m $* tests/workflow
+test-conda: install .venv/installed-dev
+	$(PYTEST) -m conda tests/workflow
+
+test-install: install .venv/installed-dev
+	@.ci/programs bwa git
+	$(PYTEST) -m install tests/workflow
 
 test-slurm: install .venv/installed-dev
 	@.ci/programs --apt sbatch:slurm-wlm munged:munge ip:iproute2

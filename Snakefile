@@ -1,4 +1,4 @@
-"""A pooled experiment from sample list to each sample's peaks. See config/README.md."""
+# A pooled experiment, from sample list to each sample's peaks. See config/README.md.
 
 
 include: "workflow/rules/common.smk"
@@ -28,9 +28,7 @@ if project.libraries:
     include: "workflow/rules/assays.smk"
 
 
-if config["signal"] == "peaks" or not project.libraries:
-
-    include: "workflow/rules/report.smk"
+include: "workflow/rules/report.smk"
 
 
 rule all:

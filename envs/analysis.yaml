@@ -14,3 +14,4 @@ dependencies:
   - pysam=0.24.0
   - pybigtools=0.2.4
   - python-calamine=0.4
+  - xopen=2.0

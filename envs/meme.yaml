@@ -15,3 +15,4 @@ dependencies:
   - pybigtools=0.2.4
   - python-calamine=0.4
   - meme=5.5.9
+  - xopen=2.0

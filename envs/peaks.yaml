@@ -9,3 +9,4 @@ dependencies:
   - macs3=3.0.4
   - scipy=1.15
   - pybigtools=0.2.4
+  - xopen=2.0

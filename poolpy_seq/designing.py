@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from poolpy_core import Design, read_design
-from poolpy_core.designs import Choice, batches, choose_design, read_samples
+from poolpy_core.designs import Choice, batches, choose_design, describe, guarantee, read_samples
 from poolpy_seq.assays.batches import join_designs
 
 Settings = Mapping[str, Any]
@@ -33,12 +33,15 @@ def rationale(settings: Settings, design: Design) -> Rationale:
     plan = {
         "batches": len(blocks),
         "batch_size": max(len(block.samples) for block in blocks),
+        "max_positives": guarantee(design).max_positives,
         "method": "given",
         "pools": len(design.pools),
         "pools_per_100_samples": 100 * len(design.pools) / len(design.samples),
     }
     others = choose_design(len(design.samples), for_peaks=True).comparison.assign(chosen=False)
-    return Rationale(pd.DataFrame([plan]), others, ["The design was given as a file."])
+    return Rationale(
+        pd.DataFrame([plan]), others, ["The design was given as a file.", *describe(design)]
+    )
 
 
 def _choose(settings: Settings) -> Choice:

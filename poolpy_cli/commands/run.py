@@ -6,8 +6,10 @@ from pathlib import Path
 
 import click
 from snakemake.cli import args_to_api, parse_args
+from snakemake.utils import available_cpu_count
 
 from poolpy_cli.output import say
+from poolpy_cli.progress import print_a_line_a_job
 from poolpy_cli.resuming import sole_run
 from poolpy_seq.bundle import ROOT
 from poolpy_seq.project.config import read_yaml
@@ -61,13 +63,10 @@ def command(configfiles: tuple[Path, ...], cores: str | None, words: tuple[str, 
 
 def _default_to_laptop(args: Namespace) -> None:
     """Use every core and print a line a job, unless flags or a profile say otherwise."""
-    from snakemake.settings.enums import Quietness
-    from snakemake.utils import available_cpu_count
-
     if args.cores is None and args.jobs is None:
         args.cores = available_cpu_count()
     if args.quiet is None and not (args.dryrun or args.verbose or args.printshellcmds):
-        args.quiet = {Quietness.HOST, Quietness.RULES}
+        print_a_line_a_job(args)
 
 
 def _makes_targets(args: Namespace) -> bool:

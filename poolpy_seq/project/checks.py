@@ -7,6 +7,7 @@ from typing import Any
 from poolpy_core import Design, InputError, read_design
 from poolpy_core.errors import Problems, listing
 from poolpy_core.robots import check_settings
+from poolpy_seq.assays.checks import check_assay
 from poolpy_seq.designing import design_from
 from poolpy_seq.libraries import Library
 from poolpy_seq.project.config import CheckedConfig
@@ -126,7 +127,11 @@ def check_sequencing(
     needed = {"counts": "table", "regions": "bed"}.get(section := settings["signal"])
     if needed and config.is_sound(section) and not settings[section][needed]:
         problems.add(f"{config.source}: this assay needs '{section}.{needed}'. Name its file.")
-    if libraries and not any(library.role == "control" for library in libraries):
+    if config.is_sound("counts", "regions", "tracks"):
+        with problems.gathering():
+            check_assay(settings, libraries, config.source)
+    is_corrected = settings["tracks"]["values"] != "coverage"
+    if libraries and not is_corrected and all(one.role != "control" for one in libraries):
         logger.warning(
             "%s has no control, so what the assay enriches by itself can pass for a sample's "
             "signal. Add a row with the role 'control' if you sequenced one.",

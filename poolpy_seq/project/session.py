@@ -2,6 +2,7 @@
 
 import logging
 import os
+import shlex
 import sys
 import sysconfig
 import time
@@ -27,8 +28,7 @@ class Session(logging.Handler):
         for package in ("poolpy_core", "poolpy_seq"):
             logging.getLogger(package).handlers = [self]
             logging.getLogger(package).propagate = False
-        # Programs that pip installed beside Snakemake are found without activating anything.
-        os.environ["PATH"] = os.pathsep.join([*os.get_exec_path(), sysconfig.get_path("scripts")])
+        _reach_own_environment()
 
     def default_config(self, config: Mapping[str, Any]) -> str | None:
         """The working directory's config file, unless the user has given a config."""
@@ -70,6 +70,16 @@ class Session(logging.Handler):
     def _inside(self, folder: str) -> Path:
         """A module's `prefix` moves its outputs."""
         return Path(self._workflow.modifier.modify_path(f"{folder}/", "output"))
+
+
+def _reach_own_environment() -> None:
+    """Let jobs find this Python and the programs beside it, though nothing was activated."""
+    search_path = [*os.get_exec_path(), sysconfig.get_path("scripts")]
+    if shlex.quote(sys.executable) != sys.executable:
+        # Snakemake puts this path into shell commands unquoted, so a space would split it.
+        folder, sys.executable = os.path.split(sys.executable)
+        search_path.insert(0, folder)
+    os.environ["PATH"] = os.pathsep.join(search_path)
 
 
 def stop(problem: str) -> NoReturn:

@@ -1,5 +1,4 @@
 import runpy
-import sys
 
 from snakemake.utils import min_version
 

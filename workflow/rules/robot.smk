@@ -13,9 +13,9 @@ rule write_worklists:
         folder=directory("results/robot/{format}"),
     log:
         "logs/write_worklists/{format}.log",
-    localrule: True
     wildcard_constraints:
         format=r"[^/]+",
+    localrule: True
     conda:
         "../../envs/core.yaml"
     params:

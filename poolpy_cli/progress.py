@@ -1,0 +1,39 @@
+"""One line for each finished job, in place of the ten that Snakemake prints around it."""
+
+import logging
+from argparse import Namespace
+
+from snakemake.logging import logger
+from snakemake.settings.enums import Quietness
+from snakemake_interface_logger_plugins.common import LogEvent
+
+from poolpy_cli.output import say
+
+_CHATTER = ("Select jobs", "Assuming unrestricted", "Using shell", "Conda environments: ignored")
+_REPLACED = (LogEvent.JOB_STARTED, LogEvent.JOB_FINISHED, LogEvent.PROGRESS, LogEvent.RUN_INFO)
+
+
+def print_a_line_a_job(args: Namespace) -> None:
+    args.quiet = {Quietness.HOST, Quietness.RULES}
+    logger.addFilter(_Progress())
+
+
+class _Progress(logging.Filter):
+    def __init__(self) -> None:
+        super().__init__()
+        self._jobs: dict[int, str] = {}
+        self._finished = ""
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        fields = vars(record)
+        event, message = fields.get("event"), str(record.msg)
+        if event == LogEvent.JOB_INFO:
+            subject = fields["wildcards"].values()
+            self._jobs[fields["jobid"]] = " ".join([fields["rule_name"], *subject])
+        elif event == LogEvent.JOB_FINISHED:
+            self._finished = self._jobs.get(fields["job_id"], "")
+        elif event == LogEvent.PROGRESS:
+            say(f"[{fields['done']}/{fields['total']}] {self._finished}")
+        # A script exits 2 once it has told the user what to mend.
+        is_explained = "CalledProcessError" in message and message.endswith("exit status 2.")
+        return not (event in _REPLACED or is_explained or message.startswith(_CHATTER))
