@@ -10,6 +10,7 @@ from ..tables import Source
 from .bench import Bench
 from .plan import Kind, Plate, Role, Well
 from .plate_map import PlateMap, read_plate_map
+from .stocks import Stocks
 
 _Content = tuple[Kind, str, int]
 _NO_MAP = PlateMap([], {})
@@ -22,7 +23,11 @@ class Deck:
         self.bench = bench
         self.plates: list[Plate] = []
 
-    def sample_wells(self, design: Design, plate_map: Source | None) -> list[Well]:
+    def sample_wells(self, design: Design, stocks: Stocks) -> list[Well]:
+        settings = self.bench.settings
+        plate_map = settings.plate_map or (
+            settings.sample_sheet if stocks.sheet_has_wells else None
+        )
         contents: list[_Content] = [("sample", name, 1) for name in design.samples]
         mapped = self._mapped(plate_map, design.samples, "samples")
         return self._wells("samples", contents, mapped)

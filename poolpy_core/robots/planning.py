@@ -39,8 +39,7 @@ def plan_transfers(design: Design, format: str, **options: Any) -> TransferPlan:
         raise InputError("the design puts no sample in any pool. Check its file.")
     stocks = read_stocks(design, settings)
     deck = Deck(bench)
-    sheet_as_map = settings.sample_sheet if stocks.sheet_has_wells else None
-    samples = deck.sample_wells(design, settings.plate_map or sheet_as_map)
+    samples = deck.sample_wells(design, stocks)
     volumes = Volumes(
         design, bench, stocks, design.matrix.nonzero(), picolitres(settings.volume_ul)
     )
@@ -58,6 +57,14 @@ def plan_transfers(design: Design, format: str, **options: Any) -> TransferPlan:
         transfers=tuple(_transfers(volumes, samples, pools)),
         notes=tuple(_notes(volumes)),
     )
+
+
+def pool_layout(design: Design, format: str, **options: Any) -> list[Well]:
+    """The wells that `plan_transfers` gives the pools and controls, whatever the volumes."""
+    settings = Settings.from_options(options)
+    deck = Deck(set_up(format, settings))
+    deck.sample_wells(design, read_stocks(design, settings))
+    return deck.pool_wells(design)
 
 
 def _check_length(volumes: Volumes) -> None:

@@ -51,7 +51,7 @@ def lists_wells(table: Table) -> bool:
 
 def read_plate_map(source: Source, names: Sequence[str], kind: str, labware: Labware) -> PlateMap:
     """The place of each name. Other things on the same plates are left alone."""
-    grid = read_grid(source)
+    grid = read_grid(source, expected=_WELL_LABELS)
     entries = list(_drawn(grid)) or list(_listed(grid, kind))
     wanted = set(names)
     places: dict[str, Place] = {}

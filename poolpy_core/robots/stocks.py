@@ -75,8 +75,7 @@ def _concentrations(
 
 def _values(table: Table, column: int, samples: Sequence[str], blank: float) -> NDArray[np.float64]:
     """A column's positive numbers, in the design's order."""
-    rows = _rows(table, samples)
-    ours = Table(table.source, table.cells[rows], table.lines[rows], table.delimiter, table.header)
+    ours = table.rows(_rows(table, samples))
     values = ours.numbers([column], blank=blank)[:, 0]
     if bad := np.flatnonzero(~(values > 0))[:5].tolist():
         raise InputError(
