@@ -13,7 +13,8 @@ from poolpy_core import InputError
 from poolpy_core.designs import choose_design, sweep
 
 _RANGE = re.compile(r"(\d{1,9})(?:-|:|\.\.)(\d{1,9})(?::(\d{1,9}))?", re.ASCII)
-_LIST = re.compile(r"\d{1,9}(, ?[1-9]\d{0,8})+", re.ASCII)
+# 96,384 is a list, and 1,536 and 10,000 are counts.
+_LIST = re.compile(r"(?!\d,\d{3}$)\d{1,9}(, ?[1-9]\d{0,8})+", re.ASCII)
 _MOST_WITHOUT_STEP = 25
 # What fits 80 columns. Files and pipes get every column.
 _SHOWN = {

@@ -31,6 +31,7 @@ class Code:
     parts: Callable[[int], int] | None = None
 
     def __post_init__(self) -> None:
+        assert self.words.max(axis=1).min() > NO_POOL, "every sample must be tested"
         object.__setattr__(self, "words", without_empty_pools(self.words))
 
     @cached_property

@@ -40,13 +40,21 @@ def with_split_pools(code: Code, request: Request) -> Code:
 
 def cut_to_size(code: Code, request: Request) -> Code:
     """From a code with words to spare, the request's samples in as few pools as can be found."""
-    words = _shortened(code.words, request)
-    if request.max_pool_size is not None:
-        words = _thinned(words, request.samples)
-    return with_split_pools(replace(code, words=words[: request.samples]), request)
+    if request.max_pool_size is None:
+        return replace(code, words=_shortened(code.words, request.samples, 0)[: request.samples])
+    # Pools seldom fill evenly to the brim, and a few more of them cost less than splitting.
+    fewest = request.fewest_pools(code.weight)
+    tried = []
+    for pools in (fewest, fewest + 1, fewest + 2 + fewest // 16):
+        words = _thinned(_shortened(code.words, request.samples, pools), request.samples)
+        cut = replace(code, words=words)
+        tried.append(with_split_pools(cut, request))
+        if tried[-1] is cut or cut.pools != pools:
+            break
+    return min(tried, key=lambda option: option.pools)
 
 
-def _shortened(words: Words, request: Request) -> Words:
+def _shortened(words: Words, samples: int, fewest_pools: int) -> Words:
     """Give up the smallest pool, and the words in it, for as long as enough words are left."""
     flat = words.ravel()
     sizes = pool_sizes(words)
@@ -54,8 +62,8 @@ def _shortened(words: Words, request: Request) -> Words:
     starts = ends - sizes
     by_pool = np.argsort(flat.astype(np.min_scalar_type(len(sizes))), kind="stable")
     kept = np.ones(len(words), np.bool_)
-    spare = len(words) - request.samples
-    while np.count_nonzero(sizes) > request.fewest_pools(words.shape[1]):
+    spare = len(words) - samples
+    while np.count_nonzero(sizes) > fewest_pools:
         pool = np.argmin(np.where(sizes > 0, sizes, len(words) + 1))
         if sizes[pool] > spare:
             break

@@ -17,8 +17,7 @@ _HEAVIEST = 1_000
 def refusal(method: str, request: Request, batches: int) -> InputError:
     subject = "no method can" if method == "auto" else f"the {method} method cannot"
     sentences = [f"{subject} {_demands(request, batches)}."]
-    if method != "auto" and (needs := REGISTRY[method_names(method)[0]].needs):
-        sentences.append(f"It needs {needs}.")
+    sentences += _obstacles(method, request, batches)
     sentences += nearest_that_work(method, request, batches)
     if method != "auto":
         able = options(PRICING_METHODS, request, batches) or options(["individual"], request)
@@ -42,6 +41,26 @@ def nearest_that_work(method: str, request: Request, batches: int) -> list[str]:
     changes = list(_changes(method, request, batches))
     goal = "pooling saves tests" if method == "auto" else "it works"
     return [f"The nearest requests with which {goal}: {'; or '.join(changes)}."] if changes else []
+
+
+def _obstacles(method: str, request: Request, batches: int) -> Iterator[str]:
+    if request.weight_limit < request.distance:
+        yield f"Those wrong pools take at least {request.distance} pools a sample."
+    if method == "auto":
+        return
+    names = method_names(method)
+    entry = REGISTRY[names[0]]
+    unlimited = replace(request, max_pool_size=None, max_pools_per_sample=None)
+    if options(names, unlimited, batches):
+        yield "It can without the limits on pools."
+    elif request.one_step and options(names, replace(unlimited, one_step=False), batches):
+        yield (
+            "It would need retests, or not survive the wrong pools."
+            if request.pool_errors
+            else "It would need retests."
+        )
+    elif entry.needs:
+        yield f"It needs {entry.needs}."
 
 
 def _changes(method: str, request: Request, batches: int) -> Iterator[str]:

@@ -14,6 +14,7 @@ from itertools import accumulate
 import numpy as np
 
 from ..code import Words
+from ..request import Request
 from ..subsets import bits
 
 _CLOSEST = 3
@@ -71,14 +72,19 @@ def catalogue() -> list[StoredCode]:
     return codes
 
 
-def stored_codes(kind: str, strength: int, weights: range, samples: int) -> list[StoredCode]:
+def stored_codes(kind: str, strength: int, weights: range, request: Request) -> list[StoredCode]:
     """The few codes of a kind that hold the samples in the fewest pools."""
     fitting = [
         code
         for code in catalogue()
         if code.kind == kind
-        and code.size >= samples
+        and code.size >= request.samples
         and code.weight in weights
         and code.strength == strength
     ]
-    return sorted(fitting, key=lambda code: (code.pools, code.weight))[:_CLOSEST]
+    fitting.sort(key=lambda code: (code.pools, code.weight))
+    # Under a size limit, also the first of each weight that has the pools to meet it unsplit.
+    roomy = [code for code in fitting if code.pools >= request.fewest_pools(code.weight)]
+    by_weight = {code.weight: code for code in reversed(roomy) if request.max_pool_size}
+    lightest = [by_weight[weight] for weight in sorted(by_weight)[:_CLOSEST]]
+    return list(dict.fromkeys([*fitting[:_CLOSEST], *lightest]))

@@ -26,17 +26,27 @@ def greedy_packing(request: Request) -> Code | None:
 
 def _filled(request: Request, pools: int, weight: int) -> Words | None:
     """Give each sample the emptiest pools that no earlier sample has joined."""
-    sizes = np.zeros(pools, np.int64)
-    partners: list[list[int]] = [[] for _ in range(pools)]
-    words = np.zeros((request.samples, weight), np.int32)
-    for word in words:
-        free = sizes.copy()
-        for place in range(weight):
-            word[place] = pool = int(free.argmin())
-            if free[pool] >= request.pool_size_limit:
+    # Sets of pools are the bits of integers. The first of `by_size` holds the emptiest.
+    by_size = [(1 << pools) - 1] + [0] * request.pool_size_limit
+    partners = [1 << pool for pool in range(pools)]
+    words = []
+    for _ in range(request.samples):
+        word, chosen, blocked, size = [], 0, 0, 0
+        while len(word) < weight:
+            if size == len(by_size) - 1:
                 return None
-            free[[pool, *partners[pool]]] = request.pool_size_limit
-        sizes[word] += 1
+            if free := by_size[size] & ~blocked:
+                lowest = free & -free
+                by_size[size] ^= lowest
+                by_size[size + 1] |= lowest
+                chosen |= lowest
+                word.append(lowest.bit_length() - 1)
+                blocked |= partners[word[-1]]
+            else:
+                size += 1
         for pool in word:
-            partners[pool] += word.tolist()
-    return words
+            partners[pool] |= chosen
+        if not by_size[0]:
+            del by_size[0]
+        words.append(word)
+    return np.array(words, np.int32)

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from ..chances import count_chances
 from ..code import Code, even_layer, even_sizes, layered
 from ..request import Request
 from ..retests import splitting_cost
@@ -32,11 +33,13 @@ def split_pool(members: Sequence[Member]) -> list[list[Member]]:
 
 
 def best_partition(request: Request, parts: Callable[[int], int]) -> Code:
-    """The first round that leads to the fewest tests, then rounds, at the most positives."""
+    """The first round that leads to the fewest tests, then to the fewest rounds."""
     samples = request.samples
-    all_present = [0.0] * min(request.max_positives, samples) + [1.0]
+    # With one positive at most, take it to be there: the small chance of none would buy a
+    # hundredth of a test with a whole round.
+    counts = [0.0, 1.0] if request.max_positives == 1 else count_chances(request)
 
-    cost = splitting_cost(parts, request, all_present)
+    cost = splitting_cost(parts, request, counts)
     # Between counts that give new pool sizes the cost is linear, so only the ends can be best.
     few = range(1, math.isqrt(samples) + 2)
     ends = {pools for size in few for pools in (size, samples // size, -(-samples // size))}

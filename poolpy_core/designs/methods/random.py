@@ -15,7 +15,7 @@ _MOST_SAMPLES = 5_000
 _MOST_POSITIVES = 20
 _DRAWS = 5
 _TRIALS = 100
-NEEDS = f"at most {_MOST_SAMPLES:,} samples and {_MOST_POSITIVES} positives, and room for retests"
+NEEDS = f"at most {_MOST_SAMPLES:,} samples and {_MOST_POSITIVES} positives"
 
 
 def build(request: Request) -> Code | None:
@@ -54,7 +54,8 @@ def _pool_sizes(request: Request, pools: int) -> set[int]:
     even_odds = request.samples * (1 - 0.5 ** (1 / request.max_positives))
     largest = min(request.pool_size_limit, request.samples * request.weight_limit // pools)
     smallest = math.ceil(request.samples / pools)
-    return {min(max(round(even_odds * share), smallest), largest) for share in (0.75, 1)}
+    sizes = {min(max(round(even_odds * share), smallest), largest) for share in (0.75, 1)}
+    return {size for size in sizes if size >= smallest}
 
 
 def _dealt(request: Request, pools: int, size: int, draw: int) -> Code:

@@ -45,7 +45,7 @@ def _systems(request: Request) -> Iterator[tuple[str, Words, int]]:
         yield f"S(3,{order + 1},{order**2 + 1})", _inversive_plane(order), 2
     for overlap in (1, 2, 3):
         weight = request.weight_for(overlap)
-        for stored in stored_codes("packing", overlap, range(weight, weight + 2), samples):
+        for stored in stored_codes("packing", overlap, range(weight, weight + 2), request):
             yield stored.name, stored.words, overlap
 
 

@@ -10,7 +10,7 @@ from ..fitting import cut_to_size
 from ..request import Request
 from .catalogue import stored_codes
 
-NEEDS = "2 maximum positives and no pool errors"
+NEEDS = "2 maximum positives, or 3 among a few hundred samples at most, and no pool errors"
 
 
 def build(request: Request) -> Code | None:
@@ -19,7 +19,7 @@ def build(request: Request) -> Code | None:
     codes = [
         Code(stored.words, f"{stored.weight} pools a sample", distance=1)
         for stored in stored_codes(
-            "union-free", request.max_positives, range(request.weight_limit + 1), request.samples
+            "union-free", request.max_positives, range(request.weight_limit + 1), request
         )
     ]
     if request.max_positives == 2 and (not codes or request.max_pool_size is not None):
