@@ -3,6 +3,8 @@
 import logging
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +12,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from poolpy_core.errors import InputError, listing
-from poolpy_core.tables import Grid, Table, parse_number, read_grid, read_table
+from poolpy_core.tables import parse_number, read_table
 from poolpy_seq.analysis.overlap import overlapping
+from poolpy_seq.assays.intervals import read_intervals
+from poolpy_seq.compressed import open_text
 from poolpy_seq.contigs import place_intervals
 from poolpy_seq.genome import Genome
 
@@ -20,7 +24,8 @@ logger = logging.getLogger(__name__)
 #: The RefSeq and GenBank names of the one sequence that RegulonDB's positions are on.
 _REGULONDB_CONTIGS = ("NC_000913.3", "U00096.3")
 _COLUMN_NUMBER = re.compile(r"^\d+\)\s*")
-_BED_HEADING = re.compile(r"#|(track|browser)\s")
+_LEFT = "tfrsLeft"
+_PREAMBLE_LINES = 200
 _COMPLEMENT = str.maketrans("ACGT", "TGCA")
 _LEAST_SEQUENCES_FOUND = 0.8
 
@@ -29,71 +34,56 @@ def read_known_sites(
     path: str | Path, samples: Sequence[str], genome: Genome, fasta: str | Path
 ) -> pd.DataFrame:
     """The distinct sites of these samples, as `sample`, `chrom`, `start` and `end`."""
-    grid = read_grid(path)
-    regulondb = _regulondb_table(grid)
-    sites = _bed_sites(grid) if regulondb is None else _regulondb_sites(regulondb, genome)
+    sites = _regulondb_sites(path, genome) if _is_regulondb(path) else _bed_sites(path)
     if sites.empty:
         raise InputError(f"{path} holds no sites. Check that it was copied whole.")
     placed = genome.intervals(*place_intervals(sites, genome, path))
-    if regulondb is not None:
+    if "sequence" in sites:
         _check_sequences(placed, sites["sequence"].tolist(), fasta, path)
     placed.insert(0, "sample", _owners(sites["name"].tolist(), samples, path))
     return placed.dropna().drop_duplicates().sort_values(list(placed), ignore_index=True)
 
 
-def _position(text: str) -> int:
-    number = parse_number(text)
-    if not number.is_integer() or not 0 <= number < 2**53:
-        raise ValueError("is not a position. Write a whole number such as 1200")
-    return int(number)
+def _is_regulondb(path: str | Path) -> bool:
+    with open_text(path) as lines:
+        return any(_LEFT.casefold() in line.casefold() for line in islice(lines, _PREAMBLE_LINES))
 
 
-def _spans(table: Table, columns: list[int], first_base: int) -> pd.DataFrame:
-    starts, ends = table.convert(columns, _position, np.int64).T
-    starts = starts - first_base
-    if (backwards := np.flatnonzero(ends <= starts)).size:
-        raise InputError(f"{table.place(backwards[0])}: the site must end after it starts.")
-    return pd.DataFrame({"start": starts, "end": ends})
-
-
-def _rows(grid: Grid, keep: NDArray[np.bool_], header: tuple[str, ...]) -> Table:
-    return Table(grid.source, grid.cells[keep], grid.lines[keep], grid.delimiter, header)
-
-
-def _bed_sites(grid: Grid) -> pd.DataFrame:
-    keep = np.array([not _BED_HEADING.match(cell) for cell in grid.cells[:, 0]])
-    if grid.cells.shape[1] < 4:
+def _bed_sites(path: str | Path) -> pd.DataFrame:
+    blocks = list(read_intervals(path))
+    if not blocks:
+        return pd.DataFrame()
+    sites = pd.concat(blocks, ignore_index=True)
+    if (unnamed := sites["fourth"] == "").any():
         raise InputError(
-            f"{grid.source}: known sites need four columns separated by tabs: contig, start, end "
-            "and the sample's name. RegulonDB's TF-RISet.tsv can be given as it is."
+            f"{path}, line {sites['line'][unnamed.idxmax()]}: put the name of the site's sample "
+            "in the fourth column."
         )
-    first = keep.argmax()
-    if not any(cell[:1].isdigit() for cell in grid.cells[first, 1:3]):
-        keep[first] = False  # A header.
-    table = _rows(grid, keep, ("",) * grid.cells.shape[1])
-    if (unnamed := np.flatnonzero(table.cells[:, 3] == "")).size:
-        raise InputError(f"{table.place(unnamed[0])}: put the sample's name in the fourth column.")
-    return _spans(table, [1, 2], 0).assign(chrom=table.cells[:, 0], name=table.cells[:, 3])
+    return sites.rename(columns={"fourth": "name"})
 
 
-def _regulondb_table(grid: Grid) -> Table | None:
-    for row, cells in enumerate(grid.cells[:200]):
-        header = tuple(_COLUMN_NUMBER.sub("", cell) for cell in cells)
-        if "tfrsleft" in map(str.casefold, header):
-            return _rows(grid, np.arange(len(grid.cells)) > row, header)
-    return None
-
-
-def _regulondb_sites(table: Table, genome: Genome) -> pd.DataFrame:
-    columns = [table.require("tfrsLeft"), table.require("tfrsRight")]
+def _regulondb_sites(path: str | Path, genome: Genome) -> pd.DataFrame:
+    # Its labels are numbered, as in `7)tfrsLeft`, and the numbers differ between releases.
+    table = read_table(path, [_LEFT, *(f"{number}){_LEFT}" for number in range(1, 30))])
+    table = replace(table, header=tuple(_COLUMN_NUMBER.sub("", label) for label in table.header))
+    columns = [table.require(_LEFT), table.require("tfrsRight")]
     # An interaction whose site is not known has no positions.
-    table = _rows(table, ~np.isin(table.cells[:, columns], ("", "-")).any(axis=1), table.header)
+    table = table.rows(~np.isin(table.cells[:, columns], ("", "-")).any(axis=1))
+    # Where only a centre is known, the published right end lies before the left.
+    lefts, rights = np.sort(table.convert(columns, _position, np.int64), axis=1).T
     contigs = [name for name in _REGULONDB_CONTIGS if name in genome.lengths] or _REGULONDB_CONTIGS
-    return _spans(table, columns, 1).assign(
+    return pd.DataFrame({"start": lefts - 1, "end": rights}).assign(
         chrom=contigs[0],
         name=table.cells[:, table.require("regulatorName", "tfName")],
         sequence=[re.sub("[^ACGT]", "", text) for text in table.texts("tfrsSeq")],
     )
+
+
+def _position(text: str) -> int:
+    number = parse_number(text)
+    if not number.is_integer() or not 1 <= number < 2**53:
+        raise ValueError("is not a position. Write a whole number such as 1200")
+    return int(number)
 
 
 def _check_sequences(
@@ -155,5 +145,6 @@ def read_published_counts(path: str | Path) -> pd.DataFrame:
         repeated = listing(samples[samples.duplicated()].tolist())
         raise InputError(f"{path}: more than one row is for {repeated}. Keep one.")
     columns = [table.require(label) for label in labels]
+    table = replace(table, cells=np.where(np.isin(table.cells, ("-", "–")), "", table.cells))
     counts = table.numbers(columns, blank=np.nan)
     return pd.DataFrame(counts, index=samples, columns=list(labels.values()))

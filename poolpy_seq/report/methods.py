@@ -9,7 +9,7 @@ from poolpy_seq.report.run import Run
 from poolpy_seq.report.wording import counted
 
 _PAPER = "Talamanca and Trouillon (arXiv:2509.03481)"
-_GIVEN_FORMS = {"bam": "alignments", "fragments": "fragments", "track": "coverage"}
+_GIVEN_FORMS = {"bam": "Alignments", "fragments": "Fragments", "track": "Coverage tracks"}
 _BEFORE_SEQUENCING = ("design", "robot")
 _AFTER_SEQUENCING = {
     "peaks": ("reference", "align", "peaks", "analysis"),
@@ -32,8 +32,9 @@ def methods_paragraph(run: Run) -> str:
         sentences.append(_decoding(run))
     sentences += _analysis(run)
     sentences.append(
-        f"The steps were run by {_program(run, 'poolpy-workflow')} under "
-        f"{_program(run, 'Snakemake')}, an independent implementation of the method of {_PAPER}."
+        f"The steps were run with {_program(run, 'Snakemake')} and "
+        f"{_program(run, 'poolpy-workflow')}, an independent implementation of the method of "
+        f"{_PAPER}."
     )
     return " ".join(sentences)
 
@@ -76,7 +77,7 @@ def _alignment(run: Run) -> Iterator[str]:
         )
     for source, form in _GIVEN_FORMS.items():
         if count := sum(stats["source"] == source for stats in run.stats):
-            yield f"{counted(count, 'library was', 'libraries were')} given as {form} on {genome}."
+            yield f"{form} on {genome} were given for {counted(count, 'library', 'libraries')}."
     aligned = [stats for stats in run.stats if stats["source"] in ("reads", "bam")]
     if aligned and align["min_mapq"]:
         yield f"Alignments with a mapping quality below {align['min_mapq']} were dropped."

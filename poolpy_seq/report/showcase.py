@@ -117,9 +117,10 @@ class _Regions:
         return [(pools[pool], codes[:, pool].tolist()) for pool in shown]
 
     def _values(self, role: str, target: str, chrom: str, start: int, end: int) -> np.ndarray:
-        """The mean of the replicates."""
-        bases = np.mean([file.values(chrom, start, end) for file in self._files[role, target]], 0)
-        return np.maximum.reduceat(bases, np.linspace(0, len(bases), POINTS, False).astype(int))
+        """The mean of the replicates, whose tracks have no gaps."""
+        places = np.linspace(start, end - 1, POINTS)
+        steps = (np.array([*file.records(chrom, start, end)]) for file in self._files[role, target])
+        return np.mean([one[np.searchsorted(one[:, 1], places, "right"), 2] for one in steps], 0)
 
     def _genes_in(self, chrom: str, start: int, end: int) -> list[Gene]:
         if (genes := self._genes.get(chrom)) is None:

@@ -1,6 +1,6 @@
 """Whether the experiment worked, and what to worry about."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import pandas as pd
@@ -22,72 +22,112 @@ class Verdict(NamedTuple):
     level: str
     headline: str
     summary: str
-    worries: list[str]
+    #: What may have made calls wrong.
+    worries: Sequence[str] = ()
+    #: What only leaves them incomplete.
+    limits: Sequence[str] = ()
 
 
 def judge(run: Run) -> Verdict:
-    samples, pools = counted(len(run.design.samples), "sample"), len(run.design.pools)
+    total = len(run.design.samples)
     if run.events is None:
         return Verdict(
             "plan",
-            f"A design for {samples} in {counted(pools, 'pool')}",
-            "Nothing has been sequenced yet. Once it has, add `libraries` and `reference` to the "
-            "config and run again: the results will appear on this page.",
-            [],
+            f"A design for {counted(total, 'sample')} in {counted(len(run.design.pools), 'pool')}",
+            "There are no results yet. Once the pools are sequenced, add `libraries` and "
+            "`reference` to the config and run again: they will appear on this page.",
         )
-    worries = list(dict.fromkeys(_worries(run, run.events)))
-    assigned, found = run.calls.index.nunique(), int((run.calls_per_sample > 0).sum())
-    if not assigned:
-        summary = (
-            f"The pools show {counted(len(run.events), run.noun)}, but none has a clear owner."
-            if len(run.events)
-            else "No pool rises above its background anywhere."
-        )
-        advice = " Check the libraries below, and that each is matched to its pool."
-        return Verdict(
-            "bad", f"No {run.noun} could be assigned to a sample", summary + advice, worries
-        )
+    worries = list(dict.fromkeys(_worries(run)))
+    found = int((run.calls_per_sample > 0).sum())
+    if not found:
+        headline = f"No {run.noun} could be assigned to a sample"
+        return Verdict("bad", headline, _why_nothing(run, run.events), worries)
 
+    if worries:
+        level, headline = (
+            "caution",
+            f"Check {counted(len(worries), 'thing')} before using the results",
+        )
+    elif found == total or not run.has_places:  # Most samples of a screen should do nothing.
+        level, headline = "good", "The experiment worked"
+    elif 2 * found > total:
+        level, headline = "good", f"The experiment worked for {found:,} of {total:,} samples"
+    else:
+        level, headline = "caution", f"Only {found:,} of {total:,} samples gave events"
+    return Verdict(
+        level, headline, _summary(run, found, worries), worries, [*_limits(run, run.events)]
+    )
+
+
+def _why_nothing(run: Run, events: pd.DataFrame) -> str:
+    if signal := int((events["status"] != "background").sum()):
+        finding = (
+            f"The pools show signal at {counted(signal, run.noun)}, but it fits no one sample."
+        )
+    else:
+        finding = "No pool stands clearly out from its background."
+    return f"{finding} Check the libraries, and that each is matched to its pool."
+
+
+def _summary(run: Run, found: int, worries: Sequence[str]) -> str:
+    assigned, samples = run.calls.index.nunique(), counted(len(run.design.samples), "sample")
     summary = f"{counted(assigned, run.noun)} went to {found:,} of {samples}."
     if run.agreement is not None and (pooled := run.agreement["pooled_peaks"].sum()):
-        summary += (
-            f" For the {counted(len(run.agreement), 'sample')} also assayed alone, that assay "
-            f"confirms {percent(run.agreement['shared'].sum() / pooled)} of the assigned events."
-        )
-    # In a screen of features, most samples are expected to do nothing.
-    if run.has_places and 2 * found < len(run.design.samples):
-        return Verdict("caution", "Only some of the samples gave events", summary, worries)
-    if worries:
-        headline = f"There are results, with {counted(len(worries), 'thing')} to check first"
-        return Verdict("caution", headline, summary, worries)
-    return Verdict("good", "The experiment worked", summary + " No check raised a worry.", [])
+        confirmed = percent(run.agreement["shared"].sum() / pooled)
+        summary += f" Where there is a single assay, it confirms {confirmed} of them."
+    return summary if worries else f"{summary} No check casts doubt on them."
 
 
-def _worries(run: Run, events: pd.DataFrame) -> Iterator[str]:
-    """Those that make calls wrong come before those that only make them few."""
+def _worries(run: Run) -> Iterator[str]:
     if run.similarity is not None:
         yield from _mistaken_identities(run.similarity)
     if run.checks is not None:
-        yield from run.checks.loc[run.checks["status"] == "warning", "message"]
+        warned = run.checks[run.checks["status"] == "warning"]
+        # Samples without signal are told in one sentence, among the limits.
+        yield from warned.loc[warned["check"] != "sample_signal", "message"]
     for stats in run.stats:
         yield from stats["warnings"]
-    if run.agreement is not None:
-        yield from _disagreements(run.agreement)
+    if run.sheet and not any(library["role"] == "control" for library in run.sheet):
+        yield "There is no control library, so a bias of the assay can pass for a sample's signal."
+    if names := _poor(run.agreement, "precision", "pooled_peaks"):
+        yield (
+            f"The single assay confirms under half of the events given to {names}. Either it was "
+            "weak, or those events are wrong."
+        )
     if run.motifs is not None:
         unlike = run.motifs.loc[run.motifs["match"] < _LEAST_MOTIF_MATCH, "sample"].unique()
         if len(unlike):
             yield (
-                f"The motif from the pools differs from the single assay's for "
+                "The motif from the pools differs from the single assay's for "
                 f"{listing(unlike.tolist())}. The events may be another sample's."
             )
     if run.known_sites is not None:
         yield from _missed_sites(run.known_sites, run.calls_per_sample)
-    yield from _doubts(events, run.calls.index.nunique(), run.noun)
     if run.config["decode"]["method"] == "threshold" and run.has_places and len(run.calls):
         yield (
             "Events were decoded by yes or no in each pool, as in the paper. A site that just "
             "misses the cut-off in one pool, or that two samples share, can then go to the wrong "
             "sample without a sign. `decode.method: likelihood` guards against that."
+        )
+
+
+def _limits(run: Run, events: pd.DataFrame) -> Iterator[str]:
+    if silent := run.calls_per_sample.index[run.calls_per_sample == 0].tolist():
+        yield (
+            f"No {run.noun} went to {listing(silent, 12)}. Such a sample may be inactive, too "
+            "dilute, or missing from its pools."
+        )
+    if names := _poor(run.agreement, "recall", "single_peaks"):
+        yield (
+            f"The pools recovered under half of the single assay's peaks for {names}. Pooling "
+            "dilutes a sample, so it may well bind where it has no event."
+        )
+    doubtful = int(events["status"].isin(DOUBTFUL).sum())
+    share = doubtful / (doubtful + run.calls.index.nunique())
+    if doubtful >= _ENOUGH and share > _MOST_DOUBTFUL:
+        yield (
+            f"{doubtful:,} {run.noun}s ({percent(share)}) show signal but have no clear owner. "
+            "More reads, or a design with more pools, would assign more of them."
         )
 
 
@@ -101,34 +141,16 @@ def _mistaken_identities(similarity: pd.DataFrame) -> Iterator[str]:
             )
 
 
-def _disagreements(agreement: pd.DataFrame) -> Iterator[str]:
-    def poor(share: str, total: str) -> str:
-        rows = agreement[(agreement[share] < _LEAST_AGREEMENT) & (agreement[total] >= _ENOUGH)]
-        pairs = zip(rows["sample"], rows[share], strict=True)
-        return listing([f"{sample} ({percent(value)})" for sample, value in pairs])
-
-    if names := poor("precision", "pooled_peaks"):
-        yield (
-            f"The single assay confirms under half of the events given to {names}. Either it was "
-            "weak, or those events are wrong."
-        )
-    if names := poor("recall", "single_peaks"):
-        yield (
-            f"The pools recovered under half of the single assay's peaks for {names}. Pooling "
-            "dilutes each sample, so a missing event does not show that it does not bind."
-        )
+def _poor(agreement: pd.DataFrame | None, share: str, total: str) -> str:
+    """The samples that agree badly with their single assays, for a sentence."""
+    if agreement is None:
+        return ""
+    rows = agreement[(agreement[share] < _LEAST_AGREEMENT) & (agreement[total] >= _ENOUGH)]
+    pairs = zip(rows["sample"], rows[share], strict=True)
+    return listing([f"{sample} ({percent(value)})" for sample, value in pairs])
 
 
 def _missed_sites(known: pd.DataFrame, calls: pd.Series) -> Iterator[str]:
     missed = known[(known["known"] >= _ENOUGH) & (known["recovered_pooled"] == 0)]
     if names := [sample for sample in missed["sample"] if calls[sample]]:
         yield f"The events of {listing(names)} hold none of the known sites. Check the labels."
-
-
-def _doubts(events: pd.DataFrame, assigned: int, noun: str) -> Iterator[str]:
-    doubtful = int(events["status"].isin(DOUBTFUL).sum())
-    if doubtful >= _ENOUGH and (share := doubtful / (doubtful + assigned)) > _MOST_DOUBTFUL:
-        yield (
-            f"{doubtful:,} {noun}s ({percent(share)}) show signal but have no clear owner, so the "
-            "samples' lists are incomplete. More reads, or a design with more pools, would help."
-        )

@@ -17,8 +17,9 @@ from poolpy_seq.analysis.motifs.sequences import Sequences, both_strands
 Floats = NDArray[np.floating]
 
 NARROWEST, WIDEST = 6, 24
-# Dirichlet priors for a column that is conserved, loose, or a spacer; each is as likely.
+# Dirichlet priors for a column that is conserved, loose, or a spacer, and their chances.
 _CONCENTRATIONS = np.array([0.2, 0.7, 30.0])
+_KIND_CHANCES = np.array([0.4, 0.4, 0.2])
 _POOLED_WEIGHT = 30.0
 _SUMMIT_SPREAD = 15.0
 
@@ -101,7 +102,7 @@ def _log_marginals(counts: Floats) -> Floats:
     alpha = _CONCENTRATIONS[:, None, None]
     letters = gammaln(counts + alpha[..., None]).sum(axis=-1) - 4 * gammaln(alpha)
     totals = gammaln(counts.sum(axis=-1) + 4 * alpha) - gammaln(4 * alpha)
-    return letters - totals - np.log(len(_CONCENTRATIONS))
+    return letters - totals + np.log(_KIND_CHANCES)[:, None, None]
 
 
 def _log_background(strands: Sequences) -> Floats:

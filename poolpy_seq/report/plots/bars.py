@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import pandas as pd
 
 from poolpy_seq.report.plots.svg import (
-    ABSENT,
     MUTED,
     POOLED,
+    RULE,
     SINGLE,
     STATUS_COLOURS,
     Canvas,
@@ -30,27 +30,29 @@ def events_plot(counts: pd.DataFrame) -> str:
             tip = f"{sample}: {count:,} {status}"
             canvas.box(x, y + 3, count * scale, 14, fill=colours[status], tip=tip)
             x += count * scale
-        canvas.text(x + 5, y + 10, f"{own.sum():,}", fill=MUTED, font_size=11)
+        possible = own.get("ambiguous", 0)
+        label = f"{own.sum() - possible:,}" + (f" + {possible:,}?" if possible else "")
+        canvas.text(x + 5, y + 10, label, fill=MUTED, font_size=11)
     return str(canvas)
 
 
 def known_sites_plot(table: pd.DataFrame) -> str:
     """`table` is known_sites.tsv, indexed by sample."""
-    series = {
-        "known": ("known", ABSENT),
-        "recovered_single": ("recovered alone", SINGLE),
-        "recovered_pooled": ("recovered from pools", POOLED),
-    }
-    shown = [column for column in series if table[column].notna().any()]
-    pitch = 11 * len(shown) + 8
-    canvas, left = _frame(table, dict(map(series.__getitem__, shown)), pitch, "Known sites")
-    scale = _LENGTH / max(table["known"].max(), 1)
+    bars = {"recovered_single": ("alone", SINGLE), "recovered_pooled": ("from pools", POOLED)}
+    shown = [column for column in bars if table[column].notna().any()]
+    colours = {"known": RULE} | dict(bars[column] for column in shown)
+    pitch = 12 * len(shown) + 8
+    canvas, left = _frame(table, colours, pitch, "Known sites that were recovered")
+    scale = _LENGTH / table["known"].max()
     for row, (_, own) in enumerate(table.iterrows()):
-        for place, column in enumerate(shown):
-            if pd.notna(count := own[column]):
-                y = _TOP + pitch * row + 11 * place + 4
-                canvas.box(left, y, count * scale, 10, fill=series[column][1])
-                canvas.text(left + count * scale + 4, y + 5, f"{count:,.0f}", font_size=10)
+        counts = own[shown].dropna()
+        y = _TOP + pitch * (row + 0.5) - 6 * len(counts)
+        for column, count in counts.items():
+            canvas.box(left, y, own["known"] * scale, 11, fill=RULE)
+            canvas.box(left, y, count * scale, 11, fill=bars[column][1])
+            label = f"{count:,.0f} of {own['known']:,.0f}"
+            canvas.text(left + own["known"] * scale + 5, y + 5.5, label, fill=MUTED, font_size=10)
+            y += 12
     return str(canvas)
 
 
@@ -60,7 +62,7 @@ def _frame(
     """A canvas with the legend and the rows' names, and where the bars begin."""
     names = list(map(shortened, table.index))
     left = text_width(*names) + 12
-    canvas = Canvas(left + _LENGTH + 60, _TOP + pitch * len(names), description)
+    canvas = Canvas(left + _LENGTH + 100, _TOP + pitch * len(names), description)
     canvas.legend(left, 9, dict(colours))
     for row, name in enumerate(names):
         canvas.text(left - 8, _TOP + pitch * (row + 0.5), name, "end")

@@ -38,7 +38,7 @@ class _Grid:
         for row, name in enumerate(rows):
             self.canvas.text(self._left - 7, self.centre(row, 0)[1], name, "end", font_size=font)
         for column, name in enumerate(columns):
-            self.canvas.slanted(self.centre(0, column)[0], self._top - 7, name, font_size=font)
+            self.canvas.slanted(self.centre(0, column)[0] - 2, self._top - 7, name, font_size=font)
         self.canvas.box(self._left, self._top, width, height, fill=PALE, rx=3)
 
     def centre(self, row: int, column: int) -> tuple[float, float]:

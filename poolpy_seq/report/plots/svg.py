@@ -57,7 +57,7 @@ class Canvas:
         for label, colour in colours.items():
             self.box(x, y - 5, 10, 10, fill=colour, rx=2)
             self.text(x + 15, y, label, fill=MUTED)
-            x += text_width(label) + 22
+            x += 0.9 * text_width(label) + 32
 
     def __str__(self) -> str:
         return tostring(self._root, encoding="unicode")

@@ -90,8 +90,8 @@ def tracks_plot(region: Region) -> str:
         for place, is_in in enumerate(lane.code or ()):
             x = right + _CODE_WIDTH * (place + 0.6)
             _digit(canvas, x, middle, is_in, POOLED if place < region.assigned else MUTED)
-    for gene in region.genes:
-        _gene(canvas, gene, x_of(gene.start), x_of(gene.end), bottom + 10)
+    spans = [(x_of(gene.start), x_of(gene.end), gene) for gene in region.genes]
+    _genes(canvas, spans, (first + last) / 2, bottom + 10)
     return str(canvas)
 
 
@@ -107,11 +107,18 @@ def _digit(canvas: Canvas, x: float, y: float, is_in: bool, colour: str) -> None
     canvas.text(x, y, str(int(is_in)), "middle", font_size=10, fill=ink)
 
 
-def _gene(canvas: Canvas, gene: Gene, left: float, right: float, y: float) -> None:
-    tail, point = (right, left) if gene.strand == "-" else (left, right)
-    neck = point - np.clip(point - tail, -6, 6) * (gene.strand in ("+", "-"))
-    arrow = f"M{tail:.0f} {y - 4}H{neck:.0f}L{point:.0f} {y}L{neck:.0f} {y + 4}H{tail:.0f}Z"
-    canvas.add("path", d=arrow, fill=MUTED, tip=gene.name)
-    name = shortened(gene.name)
-    if text_width(name) * 0.8 < right - left + 6:
-        canvas.text((left + right) / 2, y + 14, name, "middle", font_size=10, font_style="italic")
+def _genes(canvas: Canvas, spans: list[tuple[float, float, Gene]], centre: float, y: float) -> None:
+    """Where names would collide, that of the gene nearer the event is kept."""
+    labels: list[tuple[float, float]] = []
+    for left, right, gene in sorted(
+        spans, key=lambda span: max(span[0] - centre, centre - span[1])
+    ):
+        tail, point = (right, left) if gene.strand == "-" else (left, right)
+        neck = point - np.clip(point - tail, -6, 6) * (gene.strand in ("+", "-"))
+        arrow = f"M{tail:.0f} {y - 4}H{neck:.0f}L{point:.0f} {y}L{neck:.0f} {y + 4}H{tail:.0f}Z"
+        canvas.add("path", d=arrow, fill=MUTED, tip=gene.name)
+        name = shortened(gene.name)
+        x, half = (left + right) / 2, 0.45 * text_width(name)
+        if all(abs(x - other) > half + reach for other, reach in labels):
+            labels.append((x, half))
+            canvas.text(x, y + 14, name, "middle", font_size=10, font_style="italic")

@@ -22,7 +22,7 @@ const allRows = data.event.map((_, row) => row);
 const collator = new Intl.Collator("en", { numeric: true });
 
 const number = (value) => (value === null ? "–" : value.toLocaleString("en"));
-const chance = (value) => (value === null ? "–" : value > 0.99 ? ">0.99" : (Math.floor(value * 100 + 1e-6) / 100).toFixed(2));
+const chance = (value) => (value === null ? "–" : value > 0.99 ? ">0.99" : value < 0.01 ? "<0.01" : (Math.floor(value * 100 + 1e-6) / 100).toFixed(2));
 const isAssigned = (row) => ["unique", "shared"].includes(data.status[row]);
 const owners = (row) => (isAssigned(row) ? data.samples[row] : []);
 const named = (row) => (isAssigned(row) ? data.samples[row] : [...new Set([...data.samples[row], ...data.candidates[row]])]);
