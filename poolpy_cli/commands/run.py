@@ -2,6 +2,7 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Iterable
 from pathlib import Path
 
 import click
@@ -11,10 +12,12 @@ from snakemake.utils import available_cpu_count
 from poolpy_cli.output import say
 from poolpy_cli.progress import print_a_line_a_job
 from poolpy_cli.resuming import sole_run
+from poolpy_core.errors import InputError, suggestion
 from poolpy_seq.bundle import ROOT
 from poolpy_seq.project.config import read_yaml
 from poolpy_seq.project.session import DEFAULT_CONFIGS
 
+_TARGETS = ("design", "robot", "peaks", "decode", "all")
 _RESULTS = {
     "results/report.html": "the report: open this first",
     "results/decoded/peaks": "each sample's peaks",
@@ -43,7 +46,7 @@ def command(configfiles: tuple[Path, ...], cores: str | None, words: tuple[str, 
     --workflow-profile slurm submits the jobs to a cluster. After a crash the same command resumes.
     """
     for path in configfiles:
-        read_yaml(path)  # Snakemake's own message would not say where a mistake is.
+        read_yaml(path)  # Snakemake opens these before the workflow can check them.
     argv = [
         *(["--configfile", *map(str, configfiles)] if configfiles else []),
         *(["--cores", cores] if cores else []),
@@ -51,6 +54,7 @@ def command(configfiles: tuple[Path, ...], cores: str | None, words: tuple[str, 
         *words,
     ]
     parser, args = parse_args(argv)
+    _refuse_unknown_targets(args.targets)
     _default_to_laptop(args)
     folder = Path(args.directory or "")
     with sole_run(folder, dry=args.dryrun):
@@ -59,6 +63,17 @@ def command(configfiles: tuple[Path, ...], cores: str | None, words: tuple[str, 
         sys.exit(1)
     if _makes_targets(args):
         _sum_up(folder, args.configfile or [folder / name for name in DEFAULT_CONFIGS])
+
+
+def _refuse_unknown_targets(targets: Iterable[str]) -> None:
+    """Files and the names of single rules are targets too."""
+    stages = "".join(path.read_text("utf-8") for path in ROOT.glob("workflow/rules/*.smk"))
+    for target in targets:
+        if target not in _TARGETS and "/" not in target and f"rule {target}:" not in stages:
+            raise InputError(
+                f"there is no target '{target}'. Give one of {', '.join(_TARGETS)}, or a file "
+                f"under results/.{suggestion(target, _TARGETS)}"
+            )
 
 
 def _default_to_laptop(args: Namespace) -> None:

@@ -11,6 +11,7 @@ from poolpy_core.errors import InputError, Problems, listing, suggestion
 from poolpy_seq.bundle import ROOT
 from poolpy_seq.project.schema import complaints, expanded, load_schema, normalised, with_defaults
 
+_YAML_ADVICE = "Write each key once, with a colon and a space after it, and indent with spaces."
 _PRESETS = ROOT / "resources/presets"
 
 
@@ -56,16 +57,32 @@ def check_config(given: Mapping[str, Any], source: str, problems: Problems) -> C
     return CheckedConfig(with_defaults(settings, schema), frozenset(faulty), source)
 
 
+class _NoRepeatedKeys(yaml.SafeLoader):
+    """YAML readers keep only the last of two sections with one name, and say nothing."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if str(key.value) in seen:
+                problem = f"'{key.value}' is given twice"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+            seen.add(str(key.value))
+        return super().construct_mapping(node, deep)
+
+
 def read_yaml(path: Path) -> dict[str, Any]:
     try:
-        content = yaml.safe_load(path.read_bytes())
+        content = yaml.load(path.read_text(encoding="utf-8"), _NoRepeatedKeys)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
-    except yaml.YAMLError as error:
-        raise InputError(f"{path}: this is not YAML. {error}") from None
-    if not isinstance(content, dict | None):
-        raise InputError(f"{path}: must hold 'key: value' lines.")
-    return content or {}
+    except yaml.MarkedYAMLError as error:
+        place = f"{path}, line {error.problem_mark.line + 1}" if error.problem_mark else path
+        raise InputError(f"{place}: {error.problem}. {_YAML_ADVICE}") from None
+    except (UnicodeDecodeError, yaml.YAMLError):
+        raise InputError(f"{path}: this is not UTF-8 text. Save it as UTF-8.") from None
+    if not isinstance(content, dict):
+        raise InputError(f"{path}: holds no 'key: value' lines. {_YAML_ADVICE}")
+    return content
 
 
 def _preset_path(assay: str, source: str) -> Path:

@@ -48,10 +48,19 @@ def minutes(base: int, *, per_input_gb: float = 0) -> Callable[..., int]:
 
 
 def _growing(base: int, per_mb: float) -> Callable[..., int]:
-    def amount(wildcards: Any, input: Any, attempt: int) -> int:
-        return round(base + (per_mb * input.size_mb if per_mb else 0)) * 2 ** (attempt - 1)
+    def amount(wildcards: Any, input: Iterable[str], attempt: int) -> int:
+        size_mb = sum(_bytes(Path(path)) for path in input) / 2**20 if per_mb else 0
+        return round(base + per_mb * size_mb) * 2 ** (attempt - 1)
 
     return amount
+
+
+def _bytes(path: Path) -> int:
+    """Unlike `input.size_mb`, counts what a folder holds: an index, or downloaded reads.
+
+    Snakemake takes the error for a file not yet made as a sign to ask again later.
+    """
+    return sum(map(_bytes, path.iterdir())) if path.is_dir() else path.stat().st_size
 
 
 def code_digest(*parts: str) -> str:

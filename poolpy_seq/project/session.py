@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 
 from poolpy_core import InputError
 from poolpy_seq.jobs import Notice, notices_since
+from poolpy_seq.project.config import read_yaml
 from poolpy_seq.project.loading import Project, load_project
 
 DEFAULT_CONFIGS = ("config/config.yaml", "config.yaml")
@@ -32,17 +33,14 @@ class Session(logging.Handler):
 
     def default_config(self, config: Mapping[str, Any]) -> str | None:
         """The working directory's config file, unless the user has given a config."""
-        if self._workflow.overwrite_configfiles or "design" in config:
-            return None
-        found = [name for name in DEFAULT_CONFIGS if Path(name).is_file()]
-        if len(found) > 1:
-            stop(f"both {' and '.join(found)} are here. Choose one with --configfile.")
-        if not found:
-            stop(
-                f"there is no {DEFAULT_CONFIGS[0]} in {Path.cwd()}. Write a project with "
-                "'poolpy init', or name a config with --configfile."
-            )
-        return found[0]
+        given = self._workflow.overwrite_configfiles
+        try:
+            default = None if given or "design" in config else _only_default_config()
+            for path in [default] if default else given or ():
+                read_yaml(Path(path))  # Snakemake's reader is silent on where a mistake is.
+        except InputError as error:
+            stop(str(error))
+        return default
 
     def open_project(self, config: Mapping[str, Any]) -> Project:
         files = dict.fromkeys(os.path.relpath(path) for path in self._workflow.configfiles)
@@ -70,6 +68,18 @@ class Session(logging.Handler):
     def _inside(self, folder: str) -> Path:
         """A module's `prefix` moves its outputs."""
         return Path(self._workflow.modifier.modify_path(f"{folder}/", "output"))
+
+
+def _only_default_config() -> str:
+    found = [name for name in DEFAULT_CONFIGS if Path(name).is_file()]
+    if len(found) > 1:
+        raise InputError(f"both {' and '.join(found)} are here. Choose one with --configfile.")
+    if not found:
+        raise InputError(
+            f"there is no {' or '.join(DEFAULT_CONFIGS)} in {Path.cwd()}. Write a project with "
+            "'poolpy init', or name a config with --configfile."
+        )
+    return found[0]
 
 
 def _reach_own_environment() -> None:
