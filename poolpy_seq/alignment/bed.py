@@ -16,7 +16,8 @@ from poolpy_seq.contigs import place_intervals
 from poolpy_seq.genome import Genome
 
 _COMMENT = re.compile(r"\s*(#|$)|(track|browser)\s")
-_NUMBER = re.compile(r"\d{1,15}")
+# R writes 100000 as 1e+05.
+_POSITION = re.compile(r"\d{1,12}(\.0+)?|\de\+0\d|\d\.\d{1,4}e\+0[5-9]")
 
 
 def read_bed(path: str | Path, genome: Genome) -> Tally:
@@ -41,12 +42,12 @@ def _read_quickly(path: str | Path) -> pd.DataFrame:
             sep=r"\s+",
             header=None,
             usecols=range(3),
-            dtype={0: "category", 1: np.int64, 2: np.int64},
+            dtype={0: object, 1: np.int64, 2: np.int64},
             na_filter=False,
             quoting=csv.QUOTE_NONE,
         ).set_axis(["chrom", "start", "end"], axis=1)
     is_sound = (rows["start"] >= 0) & (rows["start"] < rows["end"])
-    if not is_sound.all() or any(name.startswith("#") for name in rows["chrom"].cat.categories):
+    if not is_sound.all() or any(name.startswith("#") for name in rows["chrom"].unique()):
         raise ValueError
     return rows
 
@@ -72,7 +73,7 @@ def _rows(path: str | Path) -> Iterator[tuple[int, str, int, int]]:
             if _COMMENT.match(line) or _is_header(fields):
                 continue
             place = f"{path}, line {number:,}"
-            if len(fields) < 3 or not all(map(_NUMBER.fullmatch, fields[1:3])):
+            if len(fields) < 3 or not all(map(_POSITION.fullmatch, fields[1:3])):
                 raise InputError(
                     f"{place}: {line.strip()[:60]!r} is not a contig, a start and an end. Give "
                     "fragments as BED, with tabs between the columns and whole numbers."
@@ -82,7 +83,7 @@ def _rows(path: str | Path) -> Iterator[tuple[int, str, int, int]]:
                     f"{place}: this is BEDPE, with the two mates apart. Give the whole fragments: "
                     "columns 1, 2 and 6."
                 )
-            start, end = int(fields[1]), int(fields[2])
+            start, end = round(float(fields[1])), round(float(fields[2]))
             if end <= start:
                 raise InputError(
                     f"{place}: the end, {end}, is not after the start, {start}. Mend the row, or "

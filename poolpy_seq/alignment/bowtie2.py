@@ -6,6 +6,7 @@ from pathlib import Path
 
 from dnaio import SequenceRecord
 
+from poolpy_core import InputError
 from poolpy_seq.alignment.fastq import Template, template_name
 from poolpy_seq.alignment.programs import output_lines
 from poolpy_seq.alignment.settings import AlignSettings
@@ -20,7 +21,7 @@ class Bowtie2:
     ) -> None:
         self._scratch = scratch
         self._command = ["bowtie2", "--quiet", "--threads", str(threads), "-x", "index"]
-        self._options = ["-X", str(settings.max_insert), *shlex.split(settings.bowtie2_options)]
+        self._options = ["-X", str(settings.max_insert), *_words(settings.bowtie2_options)]
         for path in index_files(index):
             link = scratch / f"index{path.name.removeprefix(Path(index).name)}"
             link.symlink_to(path.resolve())
@@ -53,6 +54,13 @@ class Bowtie2:
 
     def _run(self, *options: str) -> Iterator[str]:
         return output_lines([*self._command, *options], self._scratch)
+
+
+def _words(options: str) -> list[str]:
+    try:
+        return shlex.split(options)
+    except ValueError as error:
+        raise InputError(f"align.bowtie2_options: {error}. Mend {options!r}.") from None
 
 
 def _named_alike(first: SequenceRecord, second: SequenceRecord) -> SequenceRecord:

@@ -59,8 +59,16 @@ def _reads(path: str | Path) -> Iterator[SequenceRecord]:
         try:
             yield from dnaio.FastqReader(content)
         except dnaio.FileFormatError as error:
+            if error.line is not None and _is_blank_from(path, error.line // 4):
+                return
             place = path if error.line is None else f"{path}, line {error.line + 1:,}"
             raise InputError(
                 f"{place}: this is not whole FASTQ ({error.message.splitlines()[0].rstrip('.')}). "
                 "If it was cut short, copy or download it again."
             ) from None
+
+
+def _is_blank_from(path: str | Path, record: int) -> bool:
+    """Editors leave empty lines at the end of a file."""
+    with open_bytes(path) as lines:
+        return not any(line.strip() for line in islice(lines, 4 * record, None))

@@ -122,7 +122,7 @@ def _check_whole_bam(path: str) -> None:
 
 
 def _bam_lines(path: str) -> Iterator[str]:
-    lines = output_lines(["samtools", "view", "-h", "-F", "0x900", Path(path).absolute()])
+    lines = output_lines(["samtools", "view", "-h", Path(path).absolute()])
     progress = Progress(path)
     try:
         for number, line in enumerate(lines):

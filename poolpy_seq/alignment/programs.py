@@ -2,7 +2,7 @@
 
 import subprocess
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
@@ -24,19 +24,22 @@ def output_lines(command: Command, folder: Path | None = None) -> Iterator[str]:
 def pipeline(*commands: Command) -> Iterator[IO[str]]:
     """Run each command into the next, and yield the first one's input."""
     processes: list[subprocess.Popen[str]] = []
-    # A pipe breaks because a program has failed, and that is the thing to report.
-    with suppress(BrokenPipeError), ExitStack() as running:
-        sink = None
-        for command in reversed(commands):
-            process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=sink, **_TEXT)
-            if sink:
-                sink.close()
-            running.callback(process.wait)
-            processes.append(process)
-            sink = process.stdin
-        assert sink
-        with sink:
-            yield sink
+    try:
+        with ExitStack() as running:
+            sink = None
+            for command in reversed(commands):
+                process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=sink, **_TEXT)
+                if sink:
+                    sink.close()
+                running.callback(process.wait)
+                processes.append(process)
+                sink = process.stdin
+            assert sink
+            with sink:
+                yield sink
+    except BrokenPipeError:
+        _check(processes)  # The program whose failure broke the pipe is the thing to report.
+        raise
     _check(processes)
 
 

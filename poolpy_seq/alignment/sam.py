@@ -13,6 +13,7 @@ from poolpy_seq.genome import Genome
 PAIRED, PROPER, UNMAPPED, MATE_UNMAPPED, REVERSE, MATE_REVERSE, FIRST, SECOND = (
     1 << bit for bit in range(8)
 )
+NOT_PRIMARY = 0x900
 
 
 def on_reference(

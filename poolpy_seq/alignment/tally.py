@@ -67,14 +67,16 @@ class Tallier:
         self.counts = Counts()
 
     def watch(self, records: Iterable[str]) -> Iterator[str]:
-        """Pass primary records through, in any order, noting each molecule once."""
+        """Pass the primary records on, whatever their order, and note each molecule once."""
         counts = self.counts
         for record in records:
-            yield record
             _, flags, contig, position, mapq, cigar, mate_contig, mate, span, _ = record.split(
                 "\t", 9
             )
             flag = int(flags)
+            if flag & sam.NOT_PRIMARY:
+                continue
+            yield record
             is_paired = flag & sam.PAIRED
             stands_for_molecule = not (is_paired and flag & sam.SECOND)
             if stands_for_molecule:
