@@ -5,14 +5,14 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy.special import chdtri
 
 from poolpy_core.likelihood import Signal
 from poolpy_core.likelihood.signal import Floats
-from poolpy_seq.decoding.background import Background, Bins
+from poolpy_seq.decoding.background import Background
+from poolpy_seq.decoding.bins import BINS_PER_WINDOW, Bins, Numbers, RunningSum
 from poolpy_seq.decoding.experiment import Experiment
-from poolpy_seq.decoding.peak_shape import BINS_PER_WINDOW, PeakShape
+from poolpy_seq.decoding.peak_shape import PeakShape
 from poolpy_seq.decoding.summits import SHAPE_NOISE, Summits, find_summits
 from poolpy_seq.genome import Positions
 
@@ -24,8 +24,6 @@ _HALF_WINDOW = BINS_PER_WINDOW // 2
 _VALLEY = 0.4
 _WIDEST_GAP = 5 * BINS_PER_WINDOW
 _MIXTURE_NOISE = 0.15
-
-Numbers = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
@@ -104,9 +102,9 @@ class _Block:
     ) -> None:
         self.summits, self.rates, self.bins = summits, rates, len(counts)
         self.background = background
-        self.counts = _RunningSum(counts)
-        self.expected = _RunningSum(background.expected)
-        self.errors = _RunningSum(background.expected * background.noise)
+        self.counts = RunningSum(counts)
+        self.expected = RunningSum(background.expected)
+        self.errors = RunningSum(background.expected * background.noise)
         self.centres = np.rint(summits.positions).astype(np.int64)
         halfway = np.ceil((summits.positions[1:] + summits.positions[:-1]) / 2).astype(np.int64)
         #: Each bin belongs to its nearest summit, so that no fragment is counted twice.
@@ -198,16 +196,6 @@ class _Block:
             np.maximum(positions - radii, self.borders[:-1] - 0.5),
             np.minimum(positions + radii, self.borders[1:] - 0.5),
         )
-
-
-class _RunningSum:
-    def __init__(self, values: Bins) -> None:
-        self._totals = np.zeros((len(values) + 1, values.shape[1]))
-        np.cumsum(values, axis=0, dtype=float, out=self._totals[1:])
-
-    def over(self, lows: Numbers, highs: Numbers) -> Floats:
-        last = len(self._totals) - 1
-        return self._totals[highs.clip(0, last)] - self._totals[lows.clip(0, last)]
 
 
 def _mismatch(mixture: Floats, doubt: Floats, excess: Floats, variance: Floats) -> float:

@@ -13,8 +13,9 @@ from scipy.ndimage import maximum_filter1d
 from scipy.sparse import csr_array
 
 from poolpy_core.likelihood.signal import Floats
-from poolpy_seq.decoding.background import Background, Bins, window_sums
-from poolpy_seq.decoding.peak_shape import BINS_PER_WINDOW, PeakShape
+from poolpy_seq.decoding.background import Background
+from poolpy_seq.decoding.bins import BINS_PER_WINDOW, Bins, sliding_sums
+from poolpy_seq.decoding.peak_shape import PeakShape
 
 #: The relative error of a peak's flank, as foretold from the typical shape.
 SHAPE_NOISE = 0.3
@@ -48,12 +49,12 @@ class Summits:
 
 def find_summits(counts: Bins, background: Background, shape: PeakShape) -> Summits:
     bins, pools = counts.shape
-    observed, expected = window_sums(counts).clip(min=0), window_sums(background.expected)
+    observed, expected = sliding_sums(counts), sliding_sums(background.expected)
     # Low enough to let noise through now and then: the decoder is the judge.
     least_score = pools / 2 + 3.5 * np.sqrt(1.25 * pools) + 3
     summits = Summits(np.zeros(0), np.zeros((0, pools)), shape)
     for _ in range(_ROUNDS):
-        explained = window_sums(summits.profile(bins)).clip(min=0)
+        explained = sliding_sums(summits.profile(bins))
         scores = _scores(observed, expected, explained, background.noise)
         is_top = scores == maximum_filter1d(scores, BINS_PER_WINDOW + 2)
         tops = np.flatnonzero(is_top & (scores > least_score))
