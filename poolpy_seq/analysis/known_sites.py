@@ -68,7 +68,7 @@ def _regulondb_sites(path: str | Path, genome: Genome) -> pd.DataFrame:
     table = replace(table, header=tuple(_COLUMN_NUMBER.sub("", label) for label in table.header))
     columns = [table.require(_LEFT), table.require("tfrsRight")]
     # An interaction whose site is not known has no positions.
-    table = table.rows(~np.isin(table.cells[:, columns], ("", "-")).any(axis=1))
+    table = table.rows(np.flatnonzero(~np.isin(table.cells[:, columns], ("", "-")).any(axis=1)))
     # Where only a centre is known, the published right end lies before the left.
     lefts, rights = np.sort(table.convert(columns, _position, np.int64), axis=1).T
     contigs = [name for name in _REGULONDB_CONTIGS if name in genome.lengths] or _REGULONDB_CONTIGS

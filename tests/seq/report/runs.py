@@ -15,10 +15,12 @@ DESIGN = Design(CODES, "abc")
 def events_of(*calls, design=DESIGN):
     """An event for each (status, samples...), each stronger than the one before."""
     rows = [
-        [f"E{number}", "chr1", 1000 * number, 1000 * number + 300, 1000 * number + 150, status]
-        + [join_names(samples), 0.95, "background", 0.04]
-        + [join_names(samples if status == "ambiguous" else ())]
-        + [*1 + number * design.matrix[[*map(design.samples.index, samples)]].any(axis=0)]
+        [
+            *(f"E{number}", "chr1", 1000 * number, 1000 * number + 300, 1000 * number + 150),
+            *(status, join_names(samples), 0.95, "background", 0.04),
+            join_names(samples if status == "ambiguous" else ()),
+            *(1 + number * design.matrix[[*map(design.samples.index, samples)]].any(axis=0)),
+        ]
         for number, (status, *samples) in enumerate(calls, start=1)
     ]
     columns = ["event", "chrom", "start", "end", "summit", "status", "samples", "probability"]

@@ -1,0 +1,100 @@
+import re
+import zipfile
+from xml.etree import ElementTree
+
+import pytest
+
+from tests.browser import chromium, console_errors, requested_urls
+from tests.workflow.running import configure, read_tsv, run, tiny_project
+
+ODD = ["<b>lac I", "001", 'σ70,"x"']
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    """A whole simulated run with single assays, whose annotation calls the contig otherwise."""
+    folder = tiny_project(tmp_path_factory.mktemp("a b"), ODD, singles=True, sites_per_sample=30)
+    genes = folder / "genes.gff3"
+    genes.write_text(genes.read_text().replace("sim1", "NC_1"))
+    configure(folder, decode={"compare": True})
+    run(folder)
+    return folder / "results"
+
+
+def visit(page, folder, script):
+    from selenium.webdriver.support.wait import WebDriverWait
+
+    with chromium(folder) as browser:
+        browser.get(page.as_uri())
+        WebDriverWait(browser, 60).until(lambda _: browser.find_elements("css selector", ".event"))
+        answer = browser.execute_script(script)
+        assert console_errors(browser) == []
+        assert requested_urls(browser) == []
+        return answer
+
+
+@pytest.mark.xdist_group("report")
+def test_each_sample_is_most_like_its_own_single_assay(results):
+    similarity = read_tsv(results / "analysis/similarity.tsv").set_index("sample")
+    assert similarity.idxmax(axis=1).to_dict() == {name: name for name in ODD}
+    known = read_tsv(results / "analysis/known_sites.tsv")
+    assert list(known) == ["sample", "known", "recovered_single", "recovered_pooled"]
+    assert known.recovered_pooled.sum() > 0.7 * known.known.sum()
+
+
+@pytest.mark.xdist_group("report")
+def test_the_planted_motifs_come_out_of_the_pools(results):
+    planted = read_tsv(results.parent / "motifs.tsv").set_index("sample").consensus
+    motifs = read_tsv(results / "analysis/motifs.tsv").query(
+        "assay == 'pooled' and sequences >= 15"
+    )
+    assert len(motifs) >= 2
+    for motif in motifs.itertuples():
+        truth = planted[motif.sample]
+        assert motif.consensus in (truth, truth[::-1].translate(str.maketrans("ACGT", "TGCA")))
+        assert float(motif.match) > 0.9
+
+
+@pytest.mark.xdist_group("report")
+def test_the_page_in_a_browser(results, tmp_path):
+    text = visit(results / "report.html", tmp_path, "return document.body.innerText")
+    for words in ("Simulated data", "The experiment worked", "reading NC_1 as sim1", *ODD):
+        assert words in text
+    assert re.search(r"MACS3 3\.\d.*bedtools 2\.\d.*Snakemake 9\.\d", text)
+
+
+@pytest.mark.xdist_group("report")
+def test_the_page_and_the_igv_session_point_at_files_that_exist(results):
+    links = re.findall(r'<a href="([^#"]+)"', (results / "report.html").read_text("utf-8"))
+    session = ElementTree.parse(results / "igv_session.xml").getroot()
+    tracks = [resource.get("path") for resource in session.iter("Resource")]
+    assert "multiqc/multiqc_report.html" in links
+    assert len(tracks) == 1 + 7 + 2 * 3  # The genes, the libraries, and two for each sample.
+    assert all((results / path).exists() for path in [*links, *tracks, session.get("genome")])
+
+
+@pytest.mark.xdist_group("report")
+def test_multiqc_has_every_section(results):
+    page = (results / "multiqc/multiqc_report.html").read_text("utf-8")
+    for title in ("Alignment and duplication", "Insert size", "Reads in peaks", "Median insert"):
+        assert title in page
+
+
+@pytest.mark.xdist_group("report")
+def test_snakemakes_own_report_holds_ours(results):
+    run(results.parent, "--report", "snakemake.zip")
+    names = {
+        name.split("/")[-1] for name in zipfile.ZipFile(results.parent / "snakemake.zip").namelist()
+    }
+    assert {"report.html", "similarity.tsv", "design.svg", "multiqc_report.html"} <= names
+
+
+@pytest.mark.xdist_group("ecoli")
+def test_the_report_of_real_reads(ecoli_run, tmp_path):
+    assert read_tsv(ecoli_run / "results/analysis/known_sites.tsv").known.sum() == 101
+    script = "return [document.querySelector('h1').textContent, document.body.innerText]"
+    headline, text = visit(ecoli_run / "results/report.html", tmp_path, script)
+    # The protein is not RutR, nor any of the ten, and the page must not pass it off as such.
+    assert "worked" not in headline
+    assert "The two decoders" in text
+    assert "Simulated" not in text
