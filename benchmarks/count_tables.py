@@ -38,10 +38,9 @@ def simulate_counts(kind, design, features, controls, seed):
     expected *= rng.lognormal(0, scatter, expected.shape) * rng.lognormal(0, 0.3, pools + controls)
     names = [*design.pools, *(f"control_{number + 1}" for number in range(controls))]
     index = pd.Index([f"feature_{number + 1}" for number in range(features)], name="feature")
-    sheet = [
-        {"name": name, "role": "pool" if name in design.pools else "control", "target": name}
-        | {"batch": ""}
-        for name in names
+    sheet = [{"name": pool, "role": "pool", "target": pool, "batch": ""} for pool in design.pools]
+    sheet += [
+        {"name": name, "role": "control", "target": "", "batch": ""} for name in names[pools:]
     ]
     truth = {(index[row], design.samples[sample]) for row, sample in np.argwhere(owns)}
     return pd.DataFrame(rng.poisson(expected), index=index, columns=names), sheet, truth

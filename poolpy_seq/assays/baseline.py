@@ -13,6 +13,8 @@ _WELL_COUNTED, _ENOUGH_FEATURES = 10, 20
 _FIRST_NOISE, _ROUNDS = 0.15, 4
 #: Standard deviations within which a count is taken for unchanged while noise is estimated.
 _UNCHANGED = 3.5
+#: Without a limit, changed pools would raise the noise until all pools seemed to agree.
+_MOST_NOISE_IN_AGREEING = 0.3
 _FEATURES_PER_STRATUM, _MOST_STRATA = 200, 8
 #: Degrees of freedom that a stratum's noise has, against a feature's own replicates.
 _PRIOR_DEGREES = 4
@@ -31,7 +33,9 @@ def library_sizes(counts: Floats, controls: Sequence[int], sign: int) -> Floats:
         return np.ones(counts.shape[1])
     logs = np.log(counts + _PSEUDOCOUNT)
     usual = logs[:, controls].mean(axis=1) if controls else np.median(logs, axis=1)
-    is_telling = usual >= np.log(_WELL_COUNTED)
+    # Not barcodes that some pools lack: their usual count would be that of a sample.
+    totals = counts.sum(axis=0)
+    is_telling = counts[:, totals >= np.median(totals) / 2].min(axis=1) >= _WELL_COUNTED
     if is_telling.sum() >= _ENOUGH_FEATURES:
         logs, usual = logs[is_telling], usual[is_telling]
     return np.exp([sign * _centre_of_lowest(sign * (column - usual)) for column in logs.T])
@@ -76,7 +80,7 @@ def _like_the_least_changed(
 ) -> NDArray[np.bool_]:
     """Without controls, the pools that agree with the one furthest from the change stand in."""
     rates = (pooled + _PSEUDOCOUNT) / sizes
-    errors = np.sqrt(1 / (pooled + _PSEUDOCOUNT) + noise**2)
+    errors = np.sqrt(1 / (pooled + _PSEUDOCOUNT) + np.minimum(noise, _MOST_NOISE_IN_AGREEING) ** 2)
     # A shallow pool is extreme by chance, so each is taken at its least extreme.
     anchor = (sign * np.log(rates) + 2 * errors).min(axis=1, keepdims=True)
     return sign * np.log(rates) - 2 * errors <= anchor

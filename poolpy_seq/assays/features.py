@@ -43,7 +43,8 @@ def decode_features(
     checks = join_tables(batches, [part.checks for part in parts])
     for message in checks["message"][checks["status"] == "warning"]:
         logger.warning("%s", message)
-    return DecodedFeatures(join_tables(batches, [part.features for part in parts]), checks)
+    features = join_tables(batches, [part.features for part in parts])
+    return DecodedFeatures(features.assign(design=design.fingerprint), checks)
 
 
 def _decode_batch(

@@ -27,7 +27,7 @@ Values = Literal["coverage", "difference", "log2_ratio"]
 _DEEPEST = 0.5
 #: Cut off at zero, a difference shows the background's swells without its troughs. They would
 #: pass for peaks if counting noise did not hide them.
-_DEEPEST_IF_CLIPPED = 0.04
+_DEEPEST_IF_CLIPPED = 0.08
 _MOST_FRAGMENTS = 30_000_000
 #: The depth that a subtracted control is taken to have had.
 _SUBTRACTED_DEPTH = 0.2
@@ -71,11 +71,12 @@ def track_fragments(
     level: Floats, genome: Genome, fragment_length: int, is_difference: bool = False
 ) -> Fragments:
     """Fragments whose midpoints follow `level` as evenly as they can, so that no noise is added."""
-    background, roughness = _background_and_roughness(level)
+    is_clipped = is_difference and level.min() >= 0
+    background, roughness = _background_and_roughness(level, is_clipped)
     # Coverage is a random walk, with a step at each of a fragment's two ends.
     rough_at_unit_depth = np.sqrt(2 * BIN) / fragment_length
-    deepest = _DEEPEST_IF_CLIPPED if is_difference and level.min() >= 0 else _DEEPEST
-    if is_difference:
+    deepest = _DEEPEST_IF_CLIPPED if is_clipped else _DEEPEST
+    if is_difference and level.any():
         restored = roughness * np.sqrt(_SUBTRACTED_DEPTH) / rough_at_unit_depth or 1.0
         level, background = np.maximum(level - background + restored, 0), restored
     starts, ends = tile(genome, BIN)
@@ -109,7 +110,7 @@ def _linear(track: Floats, values: Values, path: str) -> Floats:
     return track
 
 
-def _background_and_roughness(level: Floats) -> tuple[float, float]:
+def _background_and_roughness(level: Floats, is_clipped: bool) -> tuple[float, float]:
     """The mean level away from peaks and gaps, and the spread of its second differences there."""
     if len(level) < _NEIGHBOURHOOD:
         return float(level.mean()), 0.0
@@ -117,4 +118,6 @@ def _background_and_roughness(level: Floats) -> tuple[float, float]:
     if not (covered := around > 0).any():
         return 0.0, 0.0
     quiet = covered & (around <= np.quantile(around[covered], _QUIET_SHARE))
-    return float(level[1:-1][quiet].mean()), float(np.diff(level, 2)[quiet].std())
+    seen = quiet & (level[:-2] > 0) & (level[1:-1] > 0) & (level[2:] > 0) if is_clipped else quiet
+    roughness = np.diff(level, 2)[seen if seen.any() else quiet].std()
+    return float(level[1:-1][quiet].mean()), float(roughness)

@@ -1,0 +1,61 @@
+"""Both decoders on pools mixed from real E. coli ChIP data. Needs POOLPY_TEST_DATA.
+
+Run it from the repository's root: python -m benchmarks.real_mixtures
+"""
+
+import argparse
+import os
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.mixtures import mix_reads, mix_tracks
+from poolpy_core.designs import choose_design
+from poolpy_seq.simulation import Score, score_events
+from poolpy_seq.simulation.power import decode_events
+from poolpy_seq.simulation.scoring import CALL_STATUSES
+
+CACHE = Path(".cache/real_mixtures")
+DECODERS = ("threshold", "likelihood")
+
+
+def by_chance(events, truth):
+    """The score of the same calls with their samples shuffled, which shows how lenient the rule is."""
+    calls = events[events["status"].isin(CALL_STATUSES)]
+    shuffled = np.random.default_rng(0).permutation(calls["samples"])
+    return score_events(calls.assign(samples=shuffled), truth)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, nargs="+", default=[101, 102])
+    parser.add_argument("--depth", type=float, default=400, help="of the pools drawn from tracks")
+    options = parser.parse_args()
+    if "POOLPY_TEST_DATA" not in os.environ:
+        parser.error("set POOLPY_TEST_DATA to the folder of real data")
+    data = Path(os.environ["POOLPY_TEST_DATA"])
+    mixers = {
+        "reads": lambda design, seed: mix_reads(data, CACHE, design, seed),
+        "tracks": lambda design, seed: mix_tracks(data, design, seed, options.depth),
+    }
+    print("material\tdesign\tdecoder\tright\twrong\tshare_right\tshare_right_by_chance")
+    for material, mix in mixers.items():
+        for method in ("constant-weight", "binary"):
+            design = choose_design(10, method=method, for_peaks=True).design
+            scores, chance = dict.fromkeys(DECODERS, Score()), dict.fromkeys(DECODERS, Score())
+            for seed in options.seeds:
+                mixture = mix(design, seed)
+                for decoder in DECODERS:
+                    events = decode_events(mixture.experiment, decoder)
+                    scores[decoder] += score_events(events, mixture.truth)
+                    chance[decoder] += by_chance(events, mixture.truth)
+            for decoder, score in scores.items():
+                print(
+                    f"{material}\t10 in {len(design.pools)}\t{decoder}\t{score.right}\t{score.wrong}"
+                    f"\t{score.precision:.3f}\t{chance[decoder].precision:.3f}",
+                    flush=True,
+                )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,69 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks.count_tables import DESIGN, DIRECTIONS, score_features, simulate_counts
+from poolpy_core import Design
+from poolpy_seq.assays.baseline import library_sizes
+from poolpy_seq.assays.features import decode_features
+
+
+@pytest.mark.parametrize("kind", DIRECTIONS)
+@pytest.mark.parametrize(("controls", "precision"), [(2, 0.95), (0, 0.9)])
+def test_features_go_to_the_samples_that_changed_them(kind, controls, precision):
+    counts, sheet, truth = simulate_counts(kind, DESIGN, 500, controls, seed=1)
+    features = decode_features(DESIGN, sheet, counts, direction=DIRECTIONS[kind]).features
+    score = score_features(features, truth)
+    assert score.precision >= precision and score.recall >= 0.7
+    assert features["feature"].tolist() == counts.index.tolist()
+    assert set(features["design"]) == {DESIGN.fingerprint}
+
+
+def test_losses_are_not_read_as_the_other_samples_gains():
+    counts, sheet, truth = simulate_counts("drop-out", DESIGN, 500, 2, seed=1)
+    score = score_features(decode_features(DESIGN, sheet, counts).features, truth)
+    assert score.right + score.wrong <= 3
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_sizes_hold_when_half_of_the_features_change(sign):
+    rng = np.random.default_rng(0)
+    means = np.tile(rng.lognormal(7, 1, (600, 1)), 2) * [3, 1]
+    means[:300, 0] *= 10.0**sign
+    sizes = library_sizes(rng.poisson(means * rng.lognormal(0, 0.1, means.shape)), [1], sign)
+    assert sizes[0] / sizes[1] == pytest.approx(3, rel=0.05)
+
+
+def test_a_pool_without_reads_is_left_out_and_not_read_as_a_loss(caplog):
+    counts, sheet, truth = simulate_counts("drop-out", DESIGN, 500, 2, seed=2)
+    decoded = decode_features(DESIGN, sheet, counts.assign(P2=0), direction="loss")
+    assert score_features(decoded.features, truth).precision >= 0.9
+    assert "Pool P2" in caplog.text and "left out" in caplog.text
+
+
+@pytest.mark.parametrize("value", [0, 50])
+@pytest.mark.parametrize("direction", ["gain", "loss"])
+def test_a_table_without_any_change_calls_nothing(value, direction):
+    counts, sheet, _ = simulate_counts("expression", DESIGN, 1, 1, seed=0)
+    features = decode_features(DESIGN, sheet, counts * 0 + value, direction=direction).features
+    assert not features["status"].isin(["unique", "shared"]).any()
+
+
+def test_each_batch_is_held_against_its_own_controls():
+    """The batches' baselines are unrelated, so borrowed controls would make every gene change."""
+    second = Design(DESIGN.matrix, [f"T{n}" for n in range(10)], [f"Q{n}" for n in range(5)])
+    tables, sheet, truth = [], [], set()
+    for seed, design in enumerate([DESIGN, second]):
+        counts, rows, true = simulate_counts("expression", design, 300, 2, seed)
+        tables.append(counts.add_prefix(f"{seed}_"))
+        sheet += [row | {"name": f"{seed}_{row['name']}", "batch": f"b{seed}"} for row in rows]
+        truth |= true
+    joined = Design(
+        np.kron(np.eye(2), DESIGN.matrix),
+        DESIGN.samples + second.samples,
+        DESIGN.pools + second.pools,
+    )
+    features = decode_features(joined, sheet, pd.concat(tables, axis=1)).features
+    score = score_features(features, truth)
+    assert score.precision >= 0.95 and score.recall >= 0.7
+    assert features.groupby("batch")["enrichment_Q0"].count().to_dict() == {"b0": 0, "b1": 300}

@@ -1,0 +1,77 @@
+"""Each small example, from `poolpy init` to decoded samples."""
+
+import pandas as pd
+from click.testing import CliRunner
+
+from benchmarks.count_tables import score_features
+from poolpy_cli.main import main
+from poolpy_core import Design
+from poolpy_seq.coverage import write_bigwig
+from poolpy_seq.genome import Genome
+from poolpy_seq.simulation import Settings, Simulation, score_events
+from poolpy_seq.simulation.project import write_project
+from tests.workflow.running import TWO_OF_THREE, configure, read_tsv, run
+
+
+def example(folder, name):
+    assert CliRunner().invoke(main, ["init", str(folder), "--example", name]).exit_code == 0
+    configure(folder, analysis={"multiqc": False, "motifs": "none"})
+    return folder
+
+
+def assert_mostly_found(score):
+    assert score.precision >= 0.9 and score.recall >= 0.7, score
+
+
+def test_counts(tmp_path):
+    run(example(tmp_path, "counts"))
+    truth = set(read_tsv(tmp_path / "truth.tsv").itertuples(index=False, name=None))
+    assert_mostly_found(score_features(read_tsv(tmp_path / "results/decoded/features.tsv"), truth))
+
+
+def test_regions(tmp_path):
+    run(example(tmp_path, "regions"), "decode")
+    features = read_tsv(tmp_path / "results/decoded/features.tsv")
+    events = features.assign(summit=features["start"] + 100)
+    assert_mostly_found(score_events(events, read_tsv(tmp_path / "truth.tsv")))
+    signal = read_tsv(tmp_path / "results/decoded/signal.tsv")
+    assert signal["feature"].equals(features["feature"]) and signal["control_1"].sum() > 0
+
+
+def test_tracks_as_bedgraph_and_bigwig(tmp_path):
+    bedgraph = example(tmp_path, "tracks") / "data/P1.bedGraph"
+    _, starts, ends, values = pd.read_csv(bedgraph, sep="\t", header=None, skiprows=1).T.to_numpy()
+    genome = Genome({"sim1": ends[-1]})
+    write_bigwig(tmp_path / "data/P1.bw", genome, starts.astype(int), ends.astype(int), values)
+    sheet = tmp_path / "libraries.tsv"
+    sheet.write_text(sheet.read_text().replace("P1.bedGraph", "P1.bw"))
+    run(tmp_path, "decode")
+    events = read_tsv(tmp_path / "results/decoded/events.tsv")
+    assert_mostly_found(score_events(events, read_tsv(tmp_path / "truth.tsv")))
+
+
+def test_batches(tmp_path):
+    run(example(tmp_path, "batches"), "decode")
+    events = read_tsv(tmp_path / "results/decoded/events.tsv")
+    truth = read_tsv(tmp_path / "truth.tsv")
+    for batch, samples in (("may", [*"ABCDEF"]), ("june", [*"GHIJKL"])):
+        own = events[events["batch"] == batch]
+        assert_mostly_found(score_events(own, truth[truth["sample"].isin(samples)]))
+    assert events["event"].is_unique
+    assert (tmp_path / "results/decoded/peaks/L.narrowPeak").exists()
+
+
+def test_a_table_that_would_go_unused_is_refused_before_any_job(tmp_path):
+    configure(example(tmp_path, "regions"), counts={"table": "truth.tsv"})
+    assert "'counts.table' would not be used" in run(tmp_path, status=2)
+
+
+def test_a_reference_of_20000_contigs(tmp_path):
+    lengths = {f"scaffold_{n}": 2500 if n % 200 == 0 else 150 + n % 300 for n in range(20_000)}
+    settings = Settings(depth=40, sites_per_sample=10, noise=0.3, controls=1)
+    simulation = Simulation(Design(TWO_OF_THREE), settings, Genome(lengths))
+    write_project(tmp_path, simulation, dict.fromkeys(simulation.libraries, "fragments"))
+    run(tmp_path, "decode")
+    events = read_tsv(tmp_path / "results/decoded/events.tsv")
+    assert_mostly_found(score_events(events, simulation.truth))
+    assert (events["end"] <= events["chrom"].map(lengths)).all()
