@@ -34,13 +34,22 @@ def read_known_sites(
     path: str | Path, samples: Sequence[str], genome: Genome, fasta: str | Path
 ) -> pd.DataFrame:
     """The distinct sites of these samples, as `sample`, `chrom`, `start` and `end`."""
-    sites = _regulondb_sites(path, genome) if _is_regulondb(path) else _bed_sites(path)
+    is_regulondb = _is_regulondb(path)
+    sites = _regulondb_sites(path, genome) if is_regulondb else _bed_sites(path)
     if sites.empty:
         raise InputError(f"{path} holds no sites. Check that it was copied whole.")
     placed = genome.intervals(*place_intervals(sites, genome, path))
-    if "sequence" in sites:
+    placed.insert(0, "sample", _owners(sites["name"].tolist(), samples))
+    if is_regulondb:
         _check_sequences(placed, sites["sequence"].tolist(), fasta, path)
-    placed.insert(0, "sample", _owners(sites["name"].tolist(), samples, path))
+    strangers = sorted(set(sites["name"][placed["sample"].isna()]))
+    if placed["sample"].isna().all():
+        logger.warning(
+            "%s has sites for none of the samples (%s), only for %s. Name them alike.",
+            *(path, listing(samples, 3), listing(strangers, 3)),
+        )
+    elif strangers and not is_regulondb:
+        logger.warning("%s: left out, as no sample is named so: %s.", path, listing(strangers))
     return placed.dropna().drop_duplicates().sort_values(list(placed), ignore_index=True)
 
 
@@ -92,10 +101,11 @@ def _check_sequences(
     """Another strain or assembly would take the positions and silently recover nothing."""
     import pysam
 
+    places = sites[["chrom", "start", "end"]].itertuples(index=False)
     with pysam.FastaFile(str(fasta)) as reference:
         found = [
             reference.fetch(*site).upper() in (text, text.translate(_COMPLEMENT)[::-1])
-            for site, text in zip(sites.itertuples(index=False), sequences, strict=True)
+            for site, text in zip(places, sequences, strict=True)
             if text
         ]
     if sum(found) < _LEAST_SEQUENCES_FOUND * len(found):
@@ -106,18 +116,10 @@ def _check_sequences(
         )
 
 
-def _owners(names: list[str], samples: Sequence[str], source: str | Path) -> list[str | None]:
+def _owners(names: list[str], samples: Sequence[str]) -> list[str | None]:
     """The sample that each name means: the one spelt so, or else so but for case."""
     spelling = {sample.casefold(): sample for sample in samples} | {name: name for name in samples}
-    owners = [spelling.get(name, spelling.get(name.casefold())) for name in names]
-    if not any(owners):
-        logger.warning(
-            "%s has sites for none of the samples (%s), only for %s. Name them alike.",
-            source,
-            listing(samples, 3),
-            listing(sorted(set(names)), 3),
-        )
-    return owners
+    return [spelling.get(name, spelling.get(name.casefold())) for name in names]
 
 
 def recovered(sites: pd.DataFrame, peaks: pd.DataFrame) -> NDArray[np.bool_]:

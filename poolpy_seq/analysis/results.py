@@ -28,6 +28,9 @@ def read_result(path: str | Path) -> pd.DataFrame:
     table = read_table(path)
     frame = pd.DataFrame(table.cells, columns=list(table.header), dtype=object)
     for label in frame.columns.difference(_NAMES):
+        if len(frame) and frame[label].isin(("True", "False")).all():
+            frame[label] = frame[label] == "True"
+            continue
         with suppress(ValueError):  # A column of words stays as it is.
             frame[label] = pd.to_numeric(frame[label].mask(frame[label] == ""))
     return frame

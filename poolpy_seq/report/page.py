@@ -31,6 +31,7 @@ _TEMPLATES = Path(__file__).with_name("templates")
 _MOST_DESIGN_CELLS = 20_000
 _LINKED = {
     "design": "the design",
+    "comparison": "every pooling method, with all its figures",
     "events": "every event, with its status and its enrichment in each pool",
     "features": "every feature, with its status and its enrichment in each pool",
     "targets": "the genes at each event",

@@ -8,7 +8,8 @@ import pandas as pd
 from poolpy_core import Design
 from poolpy_seq.report.plots.svg import MUTED, PALE, POOLED, Canvas, shortened, text_width
 
-_ROOMY_COLUMNS = 24
+_USUAL_WIDTH, _SMALLEST_CELL = 640, 10
+_NUMBERED_CELL = 30
 _DEEPEST = np.array([19, 111, 132])
 _LIGHTEST = np.array([238, 242, 244])
 
@@ -19,7 +20,8 @@ class _Grid:
     def __init__(
         self, rows: Sequence[str], columns: Sequence[str], roomy: int, titles: tuple[str, str]
     ) -> None:
-        self.cell, font = (roomy, 12) if len(columns) <= _ROOMY_COLUMNS else (10, 8)
+        self.cell = int(np.clip(_USUAL_WIDTH // len(columns), _SMALLEST_CELL, roomy))
+        font = min(12, self.cell - 2)
         rows, columns = list(map(shortened, rows)), list(map(shortened, columns))
         overhang = text_width(*columns) * font / 12
         self._left, self._top = text_width(*rows) * font / 12 + 30, 0.8 * overhang + 32
@@ -46,7 +48,7 @@ class _Grid:
 
     def fill(self, row: int, column: int, colour: str, tip: str) -> None:
         x, y = self.centre(row, column)
-        side = self.cell - (3 if self.cell > 10 else 1)
+        side = self.cell - (3 if self.cell > 20 else 1)
         self.canvas.box(x - side / 2, y - side / 2, side, side, fill=colour, rx=2, tip=tip)
 
 
@@ -67,7 +69,7 @@ def similarity_plot(matrix: pd.DataFrame) -> str:
         shade = np.rint(_LIGHTEST + (_DEEPEST - _LIGHTEST) * (0.08 + 0.92 * value)).astype(int)
         tip = f"{rows[row]} alone, {columns[column]} decoded: {value:.2f}"
         grid.fill(row, column, "#" + bytes(shade.tolist()).hex(), tip)
-        if len(columns) <= _ROOMY_COLUMNS:
+        if grid.cell >= _NUMBERED_CELL:
             ink = {"fill": "white"} if value > 0.6 else {}
             x, y = grid.centre(row, column)
             grid.canvas.text(x, y, f"{value:.2f}", "middle", font_size=11, **ink)

@@ -25,6 +25,7 @@ POINTS = 90
 _WIDTH, _LEFT, _TOP = 340, 72, 56
 _CODE_WIDTH = 40
 _ROOMY_LANES = 8
+_BASELINE = 0.7
 
 
 class Lane(NamedTuple):
@@ -80,7 +81,7 @@ def tracks_plot(region: Region) -> str:
         floor = _TOP + pitch * (row + 1)
         middle = floor - pitch / 2 + 1
         canvas.text(_LEFT - 6, middle, shortened(lane.name, 10), "end", font_size=11)
-        heights = lane.values / top * (pitch - 3)
+        heights = _BASELINE + lane.values / top * (pitch - 4)
         outline = " ".join(
             f"{x:.0f} {floor - height:.1f}"
             for x, height in zip(np.linspace(_LEFT, right, POINTS), heights, strict=True)

@@ -141,7 +141,7 @@ def test_memes_motif_gets_the_same_test_of_significance(tmp_path, monkeypatch):
     rows = "".join(" " + "  ".join(map(str, row)) + " \n" for row in matrix_of("GCTGAATCGATTCA"))
     output = (
         "MOTIF GCTGAATCGATTCA MEME-1\twidth =  14  sites =  20  llr = 300  E-value = 1.0e-040\n"
-        "log-odds matrix: alength= 4 w= 14 n= 1740 bayes= 6.4 E= 1.0e-040\n  -997  -997  200  -997\n"
+        "log-odds matrix: alength= 4 w= 14 n= 1740 bayes= 6.4 E= 1.0e-040\n -997 -997 200 -997\n"
         f"letter-probability matrix: alength= 4 w= 14 nsites= 20 E= 1.0e-040 \n{rows}{'-' * 80}\n"
     )
     program = tmp_path / "meme"
