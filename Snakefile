@@ -1,5 +1,9 @@
 # A pooled experiment, from sample list to each sample's peaks. See config/README.md.
 
+# As a git+file:// module, Snakemake finds the includes only if this file's path names a folder.
+if getattr(workflow.included_stack[-1], "path", None) == "Snakefile":
+    workflow.included_stack[-1].path = "./Snakefile"
+
 
 include: "workflow/rules/common.smk"
 # Before the bench

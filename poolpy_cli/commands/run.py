@@ -86,9 +86,9 @@ def _default_to_laptop(args: Namespace) -> None:
 
 def _makes_targets(args: Namespace) -> bool:
     """False for the flags that list, draw or tidy, whose output a summary would bury."""
-    others = ("dryrun", "unlock", "lint", "report", "summary", "list", "list_rules", "dag")
-    others += ("rulegraph", "delete_all_output", "conda_create_envs_only")
-    return not any(getattr(args, flag, None) for flag in others)
+    shows = ("dryrun", "lint", "report", "summary", "list_rules", "dag", "rulegraph")
+    tidies = ("unlock", "delete_all_output", "conda_create_envs_only")
+    return not any(getattr(args, flag) for flag in (*shows, *tidies))
 
 
 def _sum_up(folder: Path, configfiles: list[Path]) -> None:

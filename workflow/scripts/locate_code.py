@@ -1,4 +1,4 @@
-"""Puts our packages on the path that Snakemake hands to every script, before they can be imported."""
+"""Puts our packages on the import path, which Snakemake hands on to every script."""
 
 import io
 import sys
