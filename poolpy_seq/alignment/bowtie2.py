@@ -12,6 +12,9 @@ from poolpy_seq.alignment.programs import output_lines
 from poolpy_seq.alignment.settings import AlignSettings
 from poolpy_seq.reference.index import index_files
 
+# Searching a memory-mapped index is slower, but a large one takes longer to load for every batch.
+_LARGEST_LOADED_BYTES = 500_000_000
+
 
 class Bowtie2:
     """It sees only names of our own, since it reads commas and spaces in paths as separators."""
@@ -22,7 +25,10 @@ class Bowtie2:
         self._scratch = scratch
         self._command = ["bowtie2", "--quiet", "--threads", str(threads), "-x", "index"]
         self._options = ["-X", str(settings.max_insert), *_words(settings.bowtie2_options)]
-        for path in index_files(index):
+        files = index_files(index)
+        if sum(path.stat().st_size for path in files) > _LARGEST_LOADED_BYTES:
+            self._command.append("--mm")
+        for path in files:
             link = scratch / f"index{path.name.removeprefix(Path(index).name)}"
             link.symlink_to(path.resolve())
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from poolpy_seq.genome import Genome
 from poolpy_seq.libraries import Lane, Library
 
 _CHUNK_BYTES = 10**9
@@ -37,6 +38,12 @@ def plan_parts(library: Library, align: Mapping[str, Any]) -> dict[str, Part]:
             for chunk in range(count):
                 parts[f"lane{number}-{chunk + 1}of{count}"] = Part(lane, chunk, count)
     return parts
+
+
+def alignment_memory(wildcards: Any, input: Any, attempt: int) -> int:
+    """In MB. Reads go through in batches, so it is the genome's index that counts."""
+    index_mb = 1.5 * Genome.read(input.fai).size / 10**6
+    return round(2000 + index_mb) * 2 ** (attempt - 1)
 
 
 def any_of(stems: Iterable[str]) -> str:

@@ -1,4 +1,4 @@
-from poolpy_seq.alignment.plan import any_of, plan_parts
+from poolpy_seq.alignment.plan import alignment_memory, any_of, plan_parts
 from poolpy_seq.alignment.settings import AlignSettings, FragmentSettings, chosen
 from poolpy_seq.reference.index import prebuilt_files
 
@@ -43,8 +43,8 @@ rule align_reads:
         "../../envs/align.yaml"
     threads: 4
     resources:
-        mem_mb=memory(2000, per_input_mb=1),
-        runtime=minutes(20, per_input_gb=60),
+        mem_mb=alignment_memory,
+        runtime=minutes(20, per_input_gb=30),
     params:
         settings=chosen(AlignSettings, config),
         chunk=lambda wildcards: part_of(wildcards).chunk,

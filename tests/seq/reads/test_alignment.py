@@ -6,7 +6,7 @@ import pytest
 
 from poolpy_core import InputError
 from poolpy_seq import progress
-from poolpy_seq.alignment import parts, shortcut
+from poolpy_seq.alignment import bowtie2, parts, shortcut
 from poolpy_seq.compressed import open_text
 from poolpy_seq.genome import Genome
 from poolpy_seq.reference.fasta import prepare_fasta
@@ -117,6 +117,7 @@ def test_cores_chunks_and_batches_change_nothing(lab, monkeypatch):
     assert (chunks.rows, chunks.summary) == (whole.rows, whole.summary)
     assert proper_fragments(chunks.records()) == proper_fragments(whole.records())
     monkeypatch.setattr(shortcut, "_MOST_REMEMBERED_BYTES", 1)
+    monkeypatch.setattr(bowtie2, "_LARGEST_LOADED_BYTES", 1)
     assert lab.finish(lab.align(paths)).rows == whole.rows
 
 
