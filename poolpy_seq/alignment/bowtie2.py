@@ -64,9 +64,12 @@ class Bowtie2:
 
 def _words(options: str) -> list[str]:
     try:
-        return shlex.split(options)
+        words = shlex.split(options)
     except ValueError as error:
         raise InputError(f"align.bowtie2_options: {error}. Mend {options!r}.") from None
+    if any(word.startswith(("-X", "--maxins")) for word in words):
+        raise InputError("align.bowtie2_options: give the insert limit as align.max_insert.")
+    return words
 
 
 def _named_alike(first: SequenceRecord, second: SequenceRecord) -> SequenceRecord:

@@ -72,12 +72,17 @@ def _worries(chunks: Sequence[Tally]) -> Iterator[str]:
             else "Check how it was aligned: pairs count only when flagged as proper."
         )
         yield f"only {usable:,} of {reads:,} reads ({usable / reads:.1%}) gave a fragment. {mend}"
-    if limit:
-        beyond = sum(chunk.counts.too_long for chunk in chunks)
+    beyond = sum(chunk.counts.too_long for chunk in chunks)
+    if beyond > _MOST_AT_LIMIT * (usable + beyond):
+        lost = f"{beyond / (usable + beyond):.0%} of inserts are over"
+        if limit:
+            yield f"{lost} the limit of {limit} bp and were lost. Raise align.max_insert."
+        else:
+            yield f"{lost} the aligner's limit and were lost. Align again with a higher one."
+    elif limit:
         near = sum(int((chunk.lengths > 0.95 * limit).sum()) for chunk in chunks)
-        mend = "Raise align.max_insert to keep the long ones."
-        if beyond > _MOST_AT_LIMIT * (usable + beyond):
-            share = beyond / (usable + beyond)
-            yield f"{share:.0%} of inserts are over the limit of {limit} bp and were lost. {mend}"
-        elif near > _MOST_AT_LIMIT * usable:
-            yield f"{near / usable:.0%} of inserts press on the limit of {limit} bp. {mend}"
+        if near > _MOST_AT_LIMIT * usable:
+            yield (
+                f"{near / usable:.0%} of inserts press on the limit of {limit} bp, so longer ones "
+                "may be lost. Raise align.max_insert."
+            )

@@ -227,8 +227,9 @@ def test_mapping_quality_and_bowtie2s_options_take_effect(lab):
     assert lab.finish(lab.align(paths, bowtie2_options="-I 220")).rows == [("chr1", 100, 350, 1)]
     with pytest.raises(subprocess.CalledProcessError, match="bowtie2"):
         lab.align(paths, bowtie2_options="--no-such-option")
-    with pytest.raises(InputError, match="bowtie2_options"):
-        lab.align(paths, bowtie2_options="--rg-id 'a")
+    for mistake in ("--rg-id 'a", "-X 900"):
+        with pytest.raises(InputError, match="bowtie2_options"):
+            lab.align(paths, bowtie2_options=mistake)
 
 
 def test_an_index_of_another_genome_is_refused(lab):

@@ -24,6 +24,10 @@ def with_flag(record, extra):
     return f"{name}\t{int(flag) | extra}\t{rest}"
 
 
+def improper(records):
+    return [line.replace("\t99\t", "\t97\t").replace("\t147\t", "\t145\t") for line in records]
+
+
 def test_an_unsorted_bam_is_sorted_indexed_and_left_unchanged(lab):
     secondary = [with_flag(line, 0x100) for line in sam_pair("r0", "chr1", 7000, 7200)]
     # Marks from an earlier duplicate search are not to be trusted.
@@ -55,13 +59,15 @@ def test_single_reads_orphans_and_mapping_quality(lab):
 
 
 def test_a_bam_without_proper_pairs_is_empty_with_a_warning(lab):
-    improper = [
-        line.replace("\t99\t", "\t97\t").replace("\t147\t", "\t145\t")
-        for line in shuffled_records()
-    ]
-    result = lab.finish(lab.take_bam(lab.write_bam(improper)))
+    result = lab.finish(lab.take_bam(lab.write_bam(improper(shuffled_records()))))
     assert result.rows == []
     assert "given.bam): only 0 of 4 reads" in result.summary["warnings"][0]
+
+
+def test_long_inserts_that_the_aligner_left_unpaired_are_reported(lab):
+    path = lab.write_bam(shuffled_records() + improper(sam_pair("long", "chr1", 2000, 2800)))
+    (warning,) = lab.finish(lab.take_bam(path)).summary["warnings"]
+    assert "given.bam): 20% of inserts are over the aligner's limit" in warning
 
 
 @pytest.mark.parametrize(
