@@ -13,4 +13,5 @@ COMMANDS = {
     "decode": "Turn pool readouts into positive samples.",
     "simulate": "Simulate a pooled DAP-seq experiment with a known answer.",
     "power": "Estimate recall and precision of designs before pipetting.",
+    "app": "Plan, pipette and decode in the browser.",
 }

@@ -2,7 +2,7 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 import click
@@ -17,14 +17,17 @@ from poolpy_seq.bundle import ROOT
 from poolpy_seq.project.config import read_yaml
 from poolpy_seq.project.session import DEFAULT_CONFIGS
 
-_TARGETS = ("design", "robot", "peaks", "decode", "all")
+# What to point out under results/, by the target that keeps it up to date.
 _RESULTS = {
-    "results/report.html": "the report: open this first",
-    "results/decoded/peaks": "each sample's peaks",
-    "results/decoded/events.tsv": "every event, with its samples and probability",
-    "results/decoded/features.tsv": "every feature, with its samples and probability",
-    "results/robot": "worklists",
-    "results/design/design.csv": "the design",
+    "all": {"report.html": "the report: open this first"},
+    "decode": {
+        "decoded/peaks": "each sample's peaks",
+        "decoded/events.tsv": "every event, with its samples and probability",
+        "decoded/features.tsv": "every feature, with its samples and probability",
+    },
+    "peaks": {"peaks": "each library's peaks, before decoding"},
+    "robot": {"robot": "worklists"},
+    "design": {"design/design.csv": "the design"},
 }
 
 
@@ -62,17 +65,18 @@ def command(configfiles: tuple[Path, ...], cores: str | None, words: tuple[str, 
     if not succeeded:
         sys.exit(1)
     if _makes_targets(args):
-        _sum_up(folder, args.configfile or [folder / name for name in DEFAULT_CONFIGS])
+        configs = args.configfile or [folder / name for name in DEFAULT_CONFIGS]
+        _sum_up(folder, args.targets or ["all"], configs)
 
 
 def _refuse_unknown_targets(targets: Iterable[str]) -> None:
     """Files and the names of single rules are targets too."""
     stages = "".join(path.read_text("utf-8") for path in ROOT.glob("workflow/rules/*.smk"))
     for target in targets:
-        if target not in _TARGETS and "/" not in target and f"rule {target}:" not in stages:
+        if target not in _RESULTS and "/" not in target and f"rule {target}:" not in stages:
             raise InputError(
-                f"there is no target '{target}'. Give one of {', '.join(_TARGETS)}, or a file "
-                f"under results/.{suggestion(target, _TARGETS)}"
+                f"there is no target '{target}'. Give one of {', '.join(_RESULTS)}, or a file "
+                f"under results/.{suggestion(target, _RESULTS)}"
             )
 
 
@@ -91,15 +95,18 @@ def _makes_targets(args: Namespace) -> bool:
     return not any(getattr(args, flag) for flag in (*shows, *tidies))
 
 
-def _sum_up(folder: Path, configfiles: list[Path]) -> None:
-    events, truth = folder / "results/decoded/events.tsv", folder / "truth.tsv"
+def _sum_up(folder: Path, asked: Collection[str], configfiles: list[Path]) -> None:
+    made = [target for target in _RESULTS if target in asked or "all" in asked]
+    results, truth = folder / "results", folder / "truth.tsv"
+    events = results / "decoded/events.tsv"
     is_simulated = any(read_yaml(path).get("simulated") for path in configfiles if path.exists())
-    if is_simulated and events.exists() and truth.exists():
+    if is_simulated and "decode" in made and events.exists() and truth.exists():
         from poolpy_seq.simulation.verdict import compare_with_truth
 
-        table, sentence = compare_with_truth(events, truth)
-        say(f"\n{table.to_string(index=False)}\n\n{sentence}")
-    say(f"\nThe results are in {(folder / 'results').resolve()}:")
-    for path, meaning in _RESULTS.items():
-        if (folder / path).exists():
-            say(f"  {path.removeprefix('results/'):<22}{meaning}")
+        table, sentences = compare_with_truth(events, truth)
+        say(f"\n{table.to_string(index=False)}\n\n{sentences}")
+    say(f"\nThe results are in {results.resolve()}")
+    for target in made:
+        for path, meaning in _RESULTS[target].items():
+            if (results / path).exists():
+                say(f"  {path:<22}{meaning}")
