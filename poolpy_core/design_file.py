@@ -77,7 +77,7 @@ def _unlabelled(grid: Grid) -> Table | None:
     # Two pools named 0 and 1 look like data, but for the corner.
     if not is_data or _SAMPLE_LABEL.fullmatch(corner):
         return None
-    return Table(grid.source, grid.cells, grid.lines, grid.delimiter, ("",) * grid.cells.shape[1])
+    return grid.without_header()
 
 
 def _has_row_names(table: Table) -> bool:

@@ -5,6 +5,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from ..design import Design
+from ..designs import batches
 from .bitsets import members, row_sets
 
 
@@ -39,33 +41,22 @@ class Batch:
         return members(cleared[-1] ^ ((1 << len(self.codes)) - 1))
 
 
-def batch_samples(matrix: NDArray[np.bool_]) -> list[NDArray[np.intp]]:
+def batch_samples(design: Design) -> list[NDArray[np.intp]]:
     """The samples of each batch: a block of two or more pools that samples link together.
 
     A lone pool is no batch, or each pool of a Dorfman design would be one. Its samples, and those
     in no pool, go with the block that comes before them.
     """
-    blocks = _linked_pools(matrix)
-    pool_block = np.full(matrix.shape[1], -1)
-    for number, block in enumerate(blocks):
-        pool_block[members(block)] = number
-    sample_block = np.where(matrix.any(axis=1), pool_block[matrix.argmax(axis=1)], -1)
-    placed = np.flatnonzero(sample_block >= 0)
-    if len(blocks) < 2:
-        return [np.arange(len(matrix))]
-    previous = np.searchsorted(placed, np.arange(len(matrix)), side="right") - 1
-    sample_block = sample_block[placed[previous.clip(0)]]
-    # The samples of one lone pool stay together, wherever they stand.
-    for pool in np.flatnonzero((pool_block < 0) & matrix.any(axis=0)):
-        sample_block[matrix[:, pool]] = sample_block[matrix[:, pool].argmax()]
-    return [np.flatnonzero(sample_block == number) for number in range(len(blocks))]
-
-
-def _linked_pools(matrix: NDArray[np.bool_]) -> list[int]:
-    blocks: list[int] = []
-    for code in row_sets(matrix):
-        if code.bit_count() < 2 or (blocks and not code & ~blocks[-1]):
-            continue
-        apart = [block for block in blocks if not block & code]
-        blocks = [*apart, code | sum(block for block in blocks if block & code)]
-    return blocks
+    blocks = batches(design)
+    linked = [block for block in blocks if len(block.pools) > 1]
+    everyone = np.arange(len(design.samples))
+    if len(linked) < 2:
+        return [everyone]
+    batch = np.full(len(everyone), -1)
+    for number, block in enumerate(linked):
+        batch[block.samples] = number
+    placed = np.flatnonzero(batch >= 0)
+    batch = batch[placed[(placed.searchsorted(everyone, "right") - 1).clip(0)]]
+    for block in blocks:
+        batch[block.samples] = batch[block.samples[0]]
+    return [np.flatnonzero(batch == number) for number in range(len(linked))]

@@ -20,7 +20,6 @@ class Patterns(NamedTuple):
 
 
 def find_patterns(design: Design, readouts: pd.DataFrame) -> Patterns:
-    check_pools(design, readouts)
     positive = np.empty((len(design.pools), len(readouts)), np.bool_)
     negative = np.empty_like(positive)
     for row, pool in enumerate(design.pools):

@@ -15,7 +15,9 @@ _SEARCH_STEPS = 1_000_000
 CUT_SHORT = "the search was cut short, so some candidates may fit no set"
 DOUBT_UNCHECKED = "the search for doubtful pools was cut short"
 RETESTS_UNPROVEN = "fewer retests may do"
-WRONG_POOL = "fits if one more pool is wrong"
+WRONG_POOL = "fits if a doubtful pool is wrong"
+TOO_MANY = "fits with more positives"
+FRAGILE = "changes if a doubtful pool is wrong"
 NO_FIT = "no set of samples fits"
 
 
@@ -73,10 +75,11 @@ class Pattern:
         self.codes = list(twins)
         self.groups = list(twins.values())
         self.single = union(1 << s for s, group in enumerate(self.groups) if len(group) == 1)
+        self._unlimited = self._search(None)
 
     def verdict(self, limit: int | None) -> Verdict:
         """The answer if at most `limit` samples are positive."""
-        bound, notes = self._search(None)
+        bound, notes = self._unlimited
         if bound is None:
             suspects = self._samples(self._in_few_negative_pools())
             return Verdict(Status.AMBIGUOUS, [], suspects, suspects, notes=[CUT_SHORT])
@@ -91,7 +94,7 @@ class Pattern:
         if allowed:
             verdict = self._explained(allowed, fits, possible, limit)
         else:
-            verdict = self._unexplained(fits, limit if self._allowed(bound) else None)
+            verdict = self._unexplained(fits, is_over_limit=bool(self._allowed(bound)))
         verdict.notes += notes
         return verdict
 
@@ -127,6 +130,10 @@ class Pattern:
             overruled=self._pools(overruled),
             doubtful=self._pools(union(fit.overruled for fit in rivals)),
         )
+        if verdict.masked:
+            verdict.notes.append(f"assumes at most {limit} positive")
+        if rivals:
+            verdict.notes.append(FRAGILE)
         verdict.retests = verdict.candidates
         if verdict.candidates and limit is not None:
             self._spare_retests(verdict, limit)
@@ -150,13 +157,13 @@ class Pattern:
         if not is_fewest:
             verdict.notes.append(RETESTS_UNPROVEN)
 
-    def _unexplained(self, nearest: list[Fit], exceeded_limit: int | None) -> Verdict:
+    def _unexplained(self, nearest: list[Fit], is_over_limit: bool) -> Verdict:
         suspects = self._in_few_negative_pools()
         candidates = self._samples(suspects | union(fit.ever for fit in nearest))
         doubtful = union(fit.overruled for fit in nearest)
         notes = [WRONG_POOL] if nearest else []
-        if exceeded_limit is not None:
-            notes.append(f"fits if more than {exceeded_limit} are positive")
+        if is_over_limit:
+            notes.append(TOO_MANY)
         elif not nearest:
             doubtful = self.positive & ~union(self.codes[s] for s in members(suspects))
             notes.append(NO_FIT)

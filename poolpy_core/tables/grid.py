@@ -46,9 +46,19 @@ class Grid:
             len(keys.intersection(map(label_key, cells))) if keys else 0
             for cells in self.cells[:_PREAMBLE_ROWS]
         ]
-        grid = self._from_row(int(np.argmax(hits))) if any(hits) else self.without_title()
+        if any(hits):
+            return self.with_header_at(int(np.argmax(hits)))
+        return self.without_title().with_header_at(0)
+
+    def with_header_at(self, row: int) -> "Table":
+        grid = self._from_row(row)
         header = tuple(grid.cells[0])
         return Table(self.source, grid.cells[1:], grid.lines[1:], self.delimiter, header)
+
+    def without_header(self) -> "Table":
+        """Every row as a table's, under empty labels."""
+        header = ("",) * self.cells.shape[1]
+        return Table(self.source, self.cells, self.lines, self.delimiter, header)
 
     def _from_row(self, row: int) -> "Grid":
         if row == 0:
@@ -110,7 +120,7 @@ class Table(Grid):
     def has_decimal_commas(self, columns: Columns) -> bool:
         """Whether `1,234` is a decimal here, going by the delimiter or the numbers around it."""
         top = self.cells[:_PREAMBLE_ROWS, columns]
-        return self.delimiter == ";" or any(map(has_decimal_comma, top.flat))
+        return self.delimiter == ";" or any(map(has_decimal_comma, top.ravel().tolist()))
 
     def convert(
         self,

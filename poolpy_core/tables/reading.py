@@ -173,5 +173,6 @@ class _FilledRows:
         codes = np.full(shape, len(texts), np.min_scalar_type(len(texts)))
         codes[np.arange(shape[1]) < block.widths[:, None]] = block.codes
         filled = self.texts.astype(np.bool_)[codes]
-        self.used_columns, used_rows = filled.any(axis=0), filled.any(axis=1)
+        self.used_columns = np.asarray(filled.any(axis=0))
+        used_rows = filled.any(axis=1)
         self.codes, self.lines = codes[used_rows], block.lines[used_rows]

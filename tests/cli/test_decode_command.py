@@ -1,0 +1,96 @@
+import io
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from poolpy_core import Design, read_design, write_design
+
+NAMES = ["001", "NA", "σ70", "lac I", "=1+1", '1,2-"diol"', "g", "h", "i"]
+HEADER = "readout,P1,P2,P3,P4,P5,P6\n"
+
+
+@pytest.fixture(autouse=True)
+def grid(poolpy):
+    matrix = np.hstack([np.eye(3).repeat(3, axis=0), np.tile(np.eye(3), (3, 1))])
+    write_design(Design(matrix, NAMES), "design.csv")
+
+
+def table(text):
+    return pd.read_csv(io.StringIO(text), sep="\t", dtype=str, na_filter=False)
+
+
+def test_a_table_goes_to_the_file_or_the_pipe_and_sentences_to_the_terminal(poolpy):
+    rows = "a,1,0,0,1,0,0\nb,0,0,0,0,0,0\nc,0,1,0,0,1,0\nd,0,1,0,0,0,1\ne,1,0,0,0,0,0\n"
+    Path("results.csv").write_text(HEADER + rows)
+    piped = poolpy("decode", "design.csv", "results.csv")
+    assert poolpy("decode", "design.csv", "results.csv", "--out", "out.tsv").exit_code == 0
+    assert Path("out.tsv").read_text() == piped.stdout
+    assert table(piped.stdout).iloc[:, :4].to_dict("list") == {
+        "readout": list("abcde"),
+        "status": ["unique", "negative", "unique", "unique", "inconsistent"],
+        "positives": ["001", "", "'=1+1", '"1,2-""diol"""', ""],
+        "candidates": ["", "", "", "", "001,NA,σ70"],
+    }
+    assert "5 readouts: 1 negative, 3 unique, 1 inconsistent" in piped.stderr
+
+
+def test_pools_typed_in_the_command(poolpy):
+    result = poolpy("decode", "design.csv", "1,6", "--max-positives", 1)
+    assert table(result.stdout).positives[0] == "σ70"
+    assert "1 as P1, 6 as P6" in result.stderr
+    assert "one wrong pool would change the answer" not in result.stderr
+    assert table(poolpy("decode", "design.csv", "none").stdout).status[0] == "negative"
+
+
+def test_retests_go_through_the_robot_and_back(poolpy):
+    first = "decode", "design.csv", "1,2,4,5", "--max-positives", 2
+    assert table(poolpy(*first, "--next-round", "round2.csv").stdout).status[0] == "ambiguous"
+    assert read_design("round2.csv").pool_sizes.tolist() == [1]
+    robot = poolpy("robot", "round2.csv", "--format", "biomek", "--volume", 5, "--out", "robot")
+    assert robot.exit_code == 0
+    result = poolpy(*first, "--round", "round2.csv", "none", "--next-round", "round3.csv")
+    assert table(result.stdout).positives[0] == "NA,lac I"
+    assert "No further test" in result.stderr
+    assert not Path("round3.csv").exists()
+
+
+def test_a_round_that_may_have_been_pipetted_is_not_replaced(poolpy):
+    for _ in range(2):
+        assert poolpy("decode", "design.csv", "1,2,4,5", "--next-round", "next.csv").exit_code == 0
+    written = Path("next.csv").read_text()
+    result = poolpy("decode", "design.csv", "1,3,4,5", "--next-round", "next.csv")
+    assert (result.exit_code, Path("next.csv").read_text()) == (2, written)
+
+
+def test_probabilities_and_prevalence(poolpy):
+    rates = "--sensitivity", 0.95, "--specificity", 0.99, "--prevalence", 0.05
+    wanted = "--probabilities", "chances.tsv", "--estimate-prevalence"
+    row = table(poolpy("decode", "design.csv", "1,4", *rates, *wanted).stdout).iloc[0]
+    assert float(row.prevalence_low) < 1 / 9 < float(row.prevalence_high)
+    chances = table(Path("chances.tsv").read_text())
+    assert (len(chances), chances["sample"][0]) == (9, "001")
+    assert float(chances.probability[0]) > 0.99
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["absent.csv"], "absent.csv: cannot be read"),
+        (["cts.csv"], "--values signal or --values ct"),
+        (["cts.csv", "--threshold", 35], "a threshold needs --values"),
+        (["cts.csv", "--values", "ct", "--out", "cts.csv"], "one of the inputs"),
+        (["1,4", "--out", "a", "--next-round", "a"], "given for two outputs"),
+        (["0,3"], "--count-from"),
+        (["1,4", "--probabilities", "p.tsv"], "needs --prevalence"),
+        (["1,4", "--prevalence", 0.1], "need --sensitivity and --specificity"),
+        (["1,4", "--sensitivity", 0.9], "serve --prevalence"),
+        (["1,4", "--max-positives", 0], "--max-positives"),
+    ],
+)
+def test_mistakes_exit_2_with_the_mend(poolpy, words, message):
+    Path("cts.csv").write_text(HEADER + "a,30.1,0,0,29.9,0,0\n")
+    result = poolpy("decode", "design.csv", *words)
+    assert result.exit_code == 2
+    assert message in result.stderr
