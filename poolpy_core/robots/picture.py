@@ -61,15 +61,19 @@ def _drawing(plan: TransferPlan, plate: Plate) -> Iterator[str]:
         yield f'<text x="-13" y="{y + height // 2 + 4}" fill="#566270">{ROW_LETTERS[row]}</text>'
         for column in range(labware.columns):
             well, x = wells.get((row, column)), column * width
-            paint = (
-                f'"{_COLOURS[well.kind]}" stroke="#66727f"' if well else '"none" stroke="#d3d9df"'
-            )
             box = (
                 f'<rect x="{x + 1}" y="{y + 1}" width="{width - 3}" height="{height - 3}" '
-                f'rx="8" fill={paint}/>'
+                f'rx="8" {_paint(plan, well)}/>'
             )
             yield _labelled(well, box, x + width // 2, y + height // 2, width) if well else box
     yield "</g>"
+
+
+def _paint(plan: TransferPlan, well: Well | None) -> str:
+    """A sample that this design does not use keeps its name, and loses its colour."""
+    if well is None or (well.kind == "sample" and not plan.drawn[well]):
+        return 'fill="white" stroke="#d3d9df"'
+    return f'fill="{_COLOURS[well.kind]}" stroke="#66727f"'
 
 
 def _labelled(well: Well, box: str, x: int, y: int, width: int) -> str:

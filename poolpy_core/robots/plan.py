@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 import pandas as pd
 
 from ..design import Design
+from ..designs.wording import counted
 from .labware import ROW_LETTERS, Labware
 from .settings import Settings
 from .units import PL_PER_UL
@@ -69,10 +70,20 @@ class TransferPlan:
     @property
     def summary(self) -> str:
         """The size of the job, in a sentence."""
+        samples = int((self.design.pools_per_sample > 0).sum())
         return (
-            f"{len(self.design.samples):,} samples into {len(self.design.pools):,} pools, in "
-            f"{len(self.top_ups) + len(self.transfers):,} transfers at equal {self.settings.equal}."
+            f"{counted(samples, 'sample')} into {counted(len(self.design.pools), 'pool')}, in "
+            f"{counted(len(self.top_ups) + len(self.transfers), 'transfer')} at equal "
+            f"{self.settings.equal}."
         )
+
+    @cached_property
+    def drawn(self) -> Counter[Well]:
+        """How much is taken from each source well."""
+        drawn: Counter[Well] = Counter()
+        for source, _, volume in (*self.top_ups, *self.transfers):
+            drawn[source] += volume
+        return drawn
 
     @cached_property
     def plates(self) -> dict[Plate, list[Well]]:
@@ -85,10 +96,7 @@ class TransferPlan:
     @cached_property
     def loading(self) -> pd.DataFrame:
         """A row for each source well: what is drawn from it, and so how much to load."""
-        drawn: Counter[Well] = Counter()
-        for source, _, volume in (*self.top_ups, *self.transfers):
-            drawn[source] += volume
-        rows = []
+        rows, drawn = [], self.drawn
         for well in self.wells:
             if well.plate.role != "pools":
                 dead = well.plate.labware.dead if drawn[well] else 0

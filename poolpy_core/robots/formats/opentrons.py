@@ -116,7 +116,7 @@ def _write(robot: _Robot, plan: TransferPlan) -> list[Worklist]:
     protocol = render(
         "opentrons.py.jinja",
         robot=robot.name,
-        design=plan.design,
+        plan=plan,
         slots=slots,
         racks=racks,
         mounts=mounts,
