@@ -1,0 +1,1 @@
+"""The browser app: forms in front of the commands' own options and the core's own functions."""
