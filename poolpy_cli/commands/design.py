@@ -39,7 +39,11 @@ def command(samples: str, out: Path | None, **settings: Any) -> None:
     write_design(design, out)
     say(f"Wrote {out}, with the fingerprint {design.fingerprint}.")
     decode = ["poolpy", "decode", str(out), "READOUTS"]
-    if choice.method not in ("individual", "dorfman", "hierarchical"):
+    if choice.comparison.query("chosen")["steps"].item() > 1:
+        decode += ["--next-round", "round2.csv"]
+    if choice.method == "dorfman":
+        decode += ["--retest", "all"]
+    elif choice.method not in ("individual", "hierarchical"):
         decode += ["--max-positives", str(choice.max_positives)]
     if settings["pool_errors"]:
         decode += ["--pool-errors", str(settings["pool_errors"])]

@@ -26,6 +26,7 @@ _MOST_TRIALS = 1_000
 _FEWEST_TRIALS = 20
 _MEAN_EFFORT = 40
 _MOST_EFFORT = 1_500
+_MOST_SUSPECTS = 300
 
 ESTIMATES = ("exact", "sampled", "upper bound")
 
@@ -141,6 +142,7 @@ class _RetestCounter:
         self.everyone = (1 << len(matrix)) - 1
         self.weight = code.weight
         self.max_positives = max_positives
+        self.step_cost = 1 + len(matrix) // 4096  # Sets of samples are integers that long.
         self.spent = 0
         self.cut_short = False
 
@@ -168,14 +170,16 @@ class _RetestCounter:
             else:
                 truth |= 1 << sample
         suspects &= ~sum(1 << sample for sample in positives) | truth
-        search.effort = _MOST_EFFORT
+        is_hopeless = truth.bit_count() == room > 2 and suspects.bit_count() > _MOST_SUSPECTS
+        allowed = search.effort = _MEAN_EFFORT if is_hopeless else _MOST_EFFORT
         try:
             return self._doubtful(unexplained, suspects, truth, room).bit_count() if room else 0
         except OutOfEffort:
             self.cut_short = True
             return suspects.bit_count()
         finally:
-            self.spent += _MOST_EFFORT - search.effort + len(search.samples_in) // 8
+            steps = allowed - search.effort + len(search.samples_in) // 8
+            self.spent += steps * self.step_cost
 
     def _doubtful(self, pools: int, suspects: int, truth: int, room: int) -> int:
         """Of the sets of up to `room` suspects that cover `pools`, who is in some but not all."""

@@ -166,6 +166,12 @@ def test_bad_sample_sheets(text, message):
         read_samples(Upload("s.csv", text.encode()))
 
 
+def test_what_may_be_no_sample_is_pointed_out(caplog):
+    assert read_samples(Upload("s.csv", b"TF\nPdhR\nTotal")) == ["TF", "PdhR", "Total"]
+    assert "'TF' is the first sample" in caplog.text
+    assert "line 3: 'Total' was read as a sample" in caplog.text
+
+
 def test_choosing_needs_no_scipy():
     script = (
         "import sys; sys.modules['scipy'] = None\n"
