@@ -25,6 +25,7 @@ class Session(logging.Handler):
         super().__init__(logging.WARNING)
         self._workflow = workflow
         self._started = time.time() - _CLOCK_SLACK_SECONDS
+        self._logs = self._inside("logs")
         self._warnings: list[Notice] = []
         for package in ("poolpy_core", "poolpy_seq"):
             logging.getLogger(package).handlers = [self]
@@ -58,7 +59,7 @@ class Session(logging.Handler):
 
     def finish(self) -> None:
         """Repeat what scrolled past, or stayed on a cluster node. A user's mistake exits 2."""
-        notices = dict.fromkeys([*self._warnings, *notices_since(self._started, Path("logs"))])
+        notices = dict.fromkeys([*self._warnings, *notices_since(self._started, self._logs)])
         if notices:
             in_order = sorted(notices, key=lambda notice: notice.kind != "Warning")
             print("\nFrom this run:", *in_order, "", sep="\n", file=sys.stderr)

@@ -6,7 +6,7 @@ min_version("9.20")
 
 # Our packages are in no conda environment, and a module from a git URL has no checkout.
 locating = runpy.run_path(workflow.source_path("../scripts/locate_code.py"))
-locating["make_importable"](workflow.current_basedir)
+locating["make_importable"](workflow)
 
 from poolpy_seq.project import Session, Targets, code_digest, memory, minutes
 

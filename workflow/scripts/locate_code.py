@@ -9,15 +9,20 @@ from pathlib import Path, PurePosixPath
 import git
 from snakemake.exceptions import WorkflowError
 from snakemake.sourcecache import HostingProviderFile, LocalGitFile, LocalSourceFile, SourceFile
+from snakemake.workflow import Workflow
 
-_NEEDED = ("poolpy_core", "poolpy_seq", "resources", "workflow")
+_NEEDED = ("envs", "poolpy_core", "poolpy_seq", "resources", "workflow")
 
 
-def make_importable(rules_folder: SourceFile) -> None:
+def make_importable(workflow: Workflow) -> None:
+    rules_folder = workflow.current_basedir
     if isinstance(rules_folder, LocalSourceFile):
         root = Path(rules_folder.get_path_or_uri(secret_free=True)).resolve().parents[1]
     else:
         root = _unpacked(rules_folder)
+        # The Snakefile goes on with the unpacked stages: Snakemake 9.27 fails on any `script:`
+        # that it has to find in a git+file:// module.
+        workflow.included_stack[-2] = LocalSourceFile(str(root / "Snakefile"))
     sys.path[:0] = [str(root), str(root / "workflow/scripts")]
 
 
