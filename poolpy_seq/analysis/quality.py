@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import yaml
 
 from poolpy_core.files import write_text
 from poolpy_core.names import file_stem
@@ -18,6 +19,7 @@ Stats = Mapping[str, Any]
 
 _INSERT_BIN = 10
 _COUNTS = ["reads", "fragments", "median_insert", "peaks"]
+_FATES = {"Distinct": "#136f84", "Duplicate": "#e0a93b", "Not aligned": "#c3ccd1"}
 _PERCENT = {"min": 0, "max": 100, "suffix": "%"}
 _GENERAL = {
     "reads": {"title": "Reads", "description": "A pair counts once", "format": "{:,.0f}"},
@@ -59,7 +61,9 @@ def library_table(
     for library, own, path in zip(sheet, stats, fragment_paths, strict=True):
         row: dict[str, object] = {"library": library["name"]}
         row |= {key: library[key] for key in ("role", "target")}
-        row |= {key: own[key] for key in ("reads", "alignment_rate", "duplication", "fragments")}
+        for key in ("reads", "alignment_rate", "duplication", "fragments"):
+            # A coverage track has no reads, only fragments that stand in for it.
+            row[key] = None if own["source"] == "track" else own[key]
         row["median_insert"] = own["insert_size"]["median"]
         if library["role"] != "control":
             peaks = read_peaks(next(peak_files))
@@ -85,9 +89,10 @@ def write_multiqc_content(table: pd.DataFrame, stats: Sequence[Stats], folder: s
             "bargraph",
             "Alignment and duplication",
             "What became of each library's reads.",
-            {stem: _fates(own) for stem, own in by_stem.items()},
+            {stem: _fates(own) for stem, own in by_stem.items() if own["source"] != "track"},
             ylab="Reads",
-        ),
+        )
+        | {"categories": {fate: {"color": colour} for fate, colour in _FATES.items()}},
         "insert_size": _section(
             "linegraph",
             "Insert size",
@@ -107,7 +112,9 @@ def write_multiqc_content(table: pd.DataFrame, stats: Sequence[Stats], folder: s
     }
     for name, section in sections.items():
         if section["data"]:
-            write_text(Path(folder) / f"{name}_mqc.json", json.dumps({"id": name, **section}))
+            # In JSON the insert sizes would be text, and be drawn in alphabetical order.
+            text = yaml.safe_dump({"id": name, **section}, sort_keys=False)
+            write_text(Path(folder) / f"{name}_mqc.yaml", text)
 
 
 def _section(kind: str, title: str, about: str, data: Stats, **plot: object) -> dict[str, Any]:
@@ -122,11 +129,8 @@ def _section(kind: str, title: str, about: str, data: Stats, **plot: object) -> 
 
 def _fates(stats: Stats) -> dict[str, int]:
     duplicates = round(stats["usable"] * (stats["duplication"] or 0))
-    return {
-        "Distinct": stats["usable"] - duplicates,
-        "Duplicate": duplicates,
-        "Not aligned": stats["reads"] - stats["usable"],
-    }
+    counts = (stats["usable"] - duplicates, duplicates, stats["reads"] - stats["usable"])
+    return dict(zip(_FATES, counts, strict=True))
 
 
 def _insert_sizes(stats: Stats) -> dict[int, int]:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from pathlib import Path
 
 from poolpy_seq.analysis.motifs.discovery import MOST_SEQUENCES
 from poolpy_seq.analysis.motifs.motif import MAX_P_VALUE, SHUFFLES
@@ -66,7 +67,7 @@ def _program(run: Run, name: str) -> str:
 
 def _alignment(run: Run) -> Iterator[str]:
     align, reference = run.config["align"], run.config["reference"]
-    genome = reference["accession"] or reference["fasta"]
+    genome = reference["accession"] or Path(reference["fasta"]).name
     sources = {stats["source"] for stats in run.stats}
     if "reads" in sources:
         trimmed = "trimmed of adapters and " if align["trim_adapters"] else ""
@@ -97,7 +98,7 @@ def _peak_calling(run: Run) -> Iterator[str]:
         f"(q ≤ {peaks['q_value']:g}, fold enrichment ≥ {peaks['min_fold_enrichment']:g})."
     )
     if blacklist := run.config["reference"]["blacklist"]:
-        yield f"The regions in {blacklist} were left out."
+        yield f"The regions in {Path(blacklist).name} were left out."
 
 
 def _decoding(run: Run) -> str:

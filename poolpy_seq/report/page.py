@@ -128,6 +128,7 @@ def _environment() -> Environment:
         counted=wording.counted,
         percent=wording.percent,
         shown=wording.shown,
+        file_name=lambda path: Path(path).name,
         scientific=scientific,
         sentence=_sentence,
         records=lambda table: table.to_dict("records"),

@@ -68,4 +68,6 @@ def summarise_samples(run: Run, counts: pd.DataFrame) -> list[SampleSummary]:
 def _absence(motif: dict[str, Any]) -> str:
     if motif["consensus"]:
         return ""
+    if not motif["sequences"]:
+        return "–"
     return "too few events" if motif["sequences"] < FEWEST_SEQUENCES else "none significant"

@@ -16,6 +16,7 @@ from poolpy_seq.report.run import Run
 logger = logging.getLogger(__name__)
 
 _POSITION = re.compile(r"(.+):(\d[\d,]*)")
+_FEWEST_SHOWN = 3
 _MOST_PER_REQUEST = 10
 _MOST_POOLS = 16
 _MOST_CODES = 3
@@ -40,10 +41,11 @@ def choose_events(run: Run, events: pd.DataFrame) -> Showcase:
         for request in run.config["analysis"]["show_events"]
         for row in _find(request, run, events)
     ]
-    alone_first = run.calls.sort_values("status", key=lambda s: s != "unique", kind="stable")
-    best = alone_first.drop_duplicates("sample")
-    rows = dict(zip(best["sample"], best.index, strict=True))
-    strongest = [rows[sample] for sample in run.design.samples if sample in rows]
+    alone_first = run.calls.sort_values("status", key=lambda kind: kind != "unique", kind="stable")
+    order = pd.Index(run.design.samples).get_indexer(alone_first["sample"])
+    ranks = alone_first.groupby("sample").cumcount().to_numpy()
+    # Each sample's best, and then their next best until the gallery has a few.
+    strongest = alone_first.index[np.lexsort((order, ranks))][: max(sum(ranks == 0), _FEWEST_SHOWN)]
     others = events[~events["status"].isin((*CALLED, "background"))]
     unassigned = run.strength[others.index].groupby(others["status"]).idxmax()
     return Showcase(*(list(dict.fromkeys(group)) for group in (requested, strongest, unassigned)))

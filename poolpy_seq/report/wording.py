@@ -6,7 +6,7 @@ import pandas as pd
 STATUSES = {
     "unique": "assigned to one sample",
     "shared": "assigned to two samples that both bind there",
-    "ambiguous": "more than one explanation fits, so no sample gets it",
+    "ambiguous": "several explanations fit, so no sample gets it",
     "inconsistent": "the pools spell no sample's code",
     "nonspecific": "enriched in every pool, whatever it holds",
     "background": "not clearly above the background",

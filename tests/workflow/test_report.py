@@ -16,7 +16,7 @@ def results(tmp_path_factory):
     folder = tiny_project(tmp_path_factory.mktemp("a b"), ODD, singles=True, sites_per_sample=30)
     genes = folder / "genes.gff3"
     genes.write_text(genes.read_text().replace("sim1", "NC_1"))
-    configure(folder, decode={"compare": True})
+    configure(folder, decode={"compare": True}, analysis={})
     run(folder)
     return folder / "results"
 

@@ -66,7 +66,7 @@ rule multiqc:
     shell:
         "multiqc {input:q} --outdir {params.folder:q} --filename multiqc_report.html"
         " --title {params.title:q} --module custom_content --force --no-data-dir"
-        " --no-version-check --no-ai > {log:q} 2>&1"
+        " --fullnames --no-version-check --no-ai > {log:q} 2>&1"
 
 
 rule enrichment_tracks:

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 import pybigtools
 import pytest
+import yaml
 
 from poolpy_seq.analysis.enrichment import write_enrichment_tracks
 from poolpy_seq.analysis.igv import Track, write_session
-from poolpy_seq.analysis.quality import share_in_peaks
+from poolpy_seq.analysis.quality import library_table, share_in_peaks, write_multiqc_content
 from poolpy_seq.fragments import Fragments
 from poolpy_seq.genome import Genome
 
@@ -71,3 +72,27 @@ def test_an_igv_session_can_move_with_its_folder(tmp_path):
     assert session.get("genome") == "reference/genome.fa"
     assert session.find("Resources/Resource").get("path") == "tracks/a.bw"
     assert session.find("Panel/Track").get("name") == track.name
+
+
+def test_multiqc_gets_insert_sizes_as_numbers_and_no_reads_for_a_track(tmp_path):
+    library(500).save(tmp_path / "fragments.npz")
+    (tmp_path / "none.narrowPeak").touch()
+    sheet = [{"name": name, "role": "pool", "target": "P1"} for name in ("<b>", "track")]
+    stats = {
+        "reads": 100,
+        "usable": 80,
+        "alignment_rate": 0.8,
+        "duplication": 0.25,
+        "fragments": 60,
+    }
+    sizes = {"median": 100, "histogram": {"lengths": [95, 100, 109], "counts": [10, 20, 30]}}
+    both = [stats | {"insert_size": sizes, "source": source} for source in ("reads", "track")]
+    files = ([tmp_path / name] * 2 for name in ("fragments.npz", "none.narrowPeak"))
+    table = library_table(sheet, both, *files, GENOME)
+    write_multiqc_content(table, both, tmp_path)
+    content = {
+        path.stem: yaml.safe_load(path.read_text())["data"] for path in tmp_path.glob("*.yaml")
+    }
+    assert table["reads"].isna().tolist() == [False, True]
+    assert content["insert_size_mqc"]["_b_"] == {90: 10, 100: 50}
+    assert content["alignment_mqc"] == {"_b_": {"Distinct": 60, "Duplicate": 20, "Not aligned": 20}}

@@ -53,7 +53,11 @@ def odd_page(tmp_path_factory):
     run = run_of(
         events,
         design,
-        {"simulated": True, "analysis": {"show_events": ["<i>metJ</i>"]}},
+        {
+            "simulated": True,
+            "reference": {"known_sites": __file__},
+            "analysis": {"show_events": ["<i>metJ</i>"], "published_sites": __file__},
+        },
         sheet=[{"role": "pool", "target": pool} for pool in ODD_POOLS],
         tracks=tracks,
         checks=pd.DataFrame({"check": ["x"], "status": "warning", "message": f"`{ODD[0]}`"}),
@@ -182,7 +186,7 @@ def test_events_can_be_asked_for_by_name_gene_or_place(caplog):
         settings={"analysis": {"show_events": ["E2", "metJ", "chr1:4,299", "chr1:5300"]}},
         targets=pd.DataFrame({"event": ["E3"], "gene": ["metJ"]}),
     )
-    assert choose_events(run, events) == ([1, 2, 3], [4, 5], [6])
+    assert choose_events(run, events) == ([1, 2, 3], [4, 5, 3], [6])
     assert "chr1:5300" in caplog.text
 
 
