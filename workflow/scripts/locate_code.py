@@ -2,8 +2,8 @@
 
 import io
 import sys
-import tarfile
 import tempfile
+import zipfile
 from pathlib import Path, PurePosixPath
 
 import git
@@ -42,11 +42,10 @@ def _unpacked(rules_folder: SourceFile) -> Path:
     if not root.exists():
         inside = PurePosixPath(rules_folder.path.strip("/")).parents[1]
         archive = io.BytesIO()
-        repository.archive(archive, commit, path=[str(inside / part) for part in _NEEDED])
-        archive.seek(0)
+        parts = [str(inside / part) for part in _NEEDED]
+        repository.archive(archive, commit, path=parts, format="zip")
         root.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=root.parent) as draft:
-            with tarfile.open(fileobj=archive) as files:
-                files.extractall(Path(draft, "code"), filter="data")
+            zipfile.ZipFile(archive).extractall(Path(draft, "code"))
             Path(draft, "code", inside).rename(root)
     return root
