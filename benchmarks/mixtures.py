@@ -46,12 +46,18 @@ class Mixture:
 
 
 def mix_reads(
-    data: Path, cache: Path, design: Design, seed: int = 0, genotypes: str = "AB"
+    data: Path,
+    cache: Path,
+    design: Design,
+    seed: int = 0,
+    genotypes: str = "AB",
+    size: int = GENOME_SIZE,
 ) -> Mixture:
     """Each sample is a genotype's two ChIP libraries, turned round the genome by its own offset.
 
     Its pools get the replicates in turn, split where it has more than two pools, so no read is in
-    two libraries at one place. The two controls are the inputs, turned by every offset.
+    two libraries at one place. The two controls are the inputs, turned by every offset. `size`
+    keeps only the start of the genome.
     """
     rng = np.random.default_rng(seed)
     count = len(design.samples)
@@ -78,8 +84,10 @@ def mix_reads(
                     parts[pool].append(share)
         middles = np.concatenate(chips).sum(axis=1) // 2
         material[sample] = np.bincount(middles // _STEP, minlength=GENOME_SIZE // _STEP + 1)
+    parts = {name: [one[one[:, 1] <= size] for one in part] for name, part in parts.items()}
     # These libraries are shallow: in less than a kb, chance alone often doubles the count.
-    return _mixture(design, GENOME_SIZE, parts, _truth(material, window=1000))
+    truth = _truth(material, window=1000)
+    return _mixture(design, size, parts, truth[truth["start"] < size])
 
 
 def mix_tracks(

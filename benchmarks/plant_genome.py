@@ -54,10 +54,9 @@ def job_costs(folder):
 def measure(folder, scale, cores, target):
     began = time.process_time()
     simulate(folder, scale)
+    own_s = time.process_time() - began
     own_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    print(
-        f"\nscale {scale:g}: simulated in {time.process_time() - began:.0f} s of CPU, {own_mb:.0f} MB"
-    )
+    print(f"\nscale {scale:g}: simulated in {own_s:.0f} s of CPU, {own_mb:.0f} MB")
 
     before, began = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
     command = [sys.executable, "-m", "poolpy_cli", "run", "--cores", str(cores), target]

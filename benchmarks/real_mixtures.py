@@ -13,17 +13,17 @@ from benchmarks.mixtures import mix_reads, mix_tracks
 from poolpy_core.designs import choose_design
 from poolpy_seq.simulation import Score, score_events
 from poolpy_seq.simulation.power import decode_events
-from poolpy_seq.simulation.scoring import CALL_STATUSES
 
 CACHE = Path(".cache/real_mixtures")
 DECODERS = ("threshold", "likelihood")
 
 
 def by_chance(events, truth):
-    """The score of the same calls with their samples shuffled, which shows how lenient the rule is."""
-    calls = events[events["status"].isin(CALL_STATUSES)]
-    shuffled = np.random.default_rng(0).permutation(calls["samples"])
-    return score_events(calls.assign(samples=shuffled), truth)
+    """The same calls given to other samples, which shows how lenient the rule is."""
+    calls = events[events["status"] == "unique"]
+    rng, samples = np.random.default_rng(0), truth["sample"].unique()
+    others = [rng.choice(samples[samples != called]) for called in calls["samples"]]
+    return score_events(calls.assign(samples=others), truth)
 
 
 def main():
@@ -38,7 +38,7 @@ def main():
         "reads": lambda design, seed: mix_reads(data, CACHE, design, seed),
         "tracks": lambda design, seed: mix_tracks(data, design, seed, options.depth),
     }
-    print("material\tdesign\tdecoder\tright\twrong\tshare_right\tshare_right_by_chance")
+    print("material\tdesign\tdecoder\tright\twrong\tshare_right\tif_given_to_others")
     for material, mix in mixers.items():
         for method in ("constant-weight", "binary"):
             design = choose_design(10, method=method, for_peaks=True).design
@@ -50,11 +50,9 @@ def main():
                     scores[decoder] += score_events(events, mixture.truth)
                     chance[decoder] += by_chance(events, mixture.truth)
             for decoder, score in scores.items():
-                print(
-                    f"{material}\t10 in {len(design.pools)}\t{decoder}\t{score.right}\t{score.wrong}"
-                    f"\t{score.precision:.3f}\t{chance[decoder].precision:.3f}",
-                    flush=True,
-                )
+                case = (material, f"10 in {len(design.pools)}", decoder)
+                shares = (f"{one.precision:.3f}" for one in (score, chance[decoder]))
+                print(*case, score.right, score.wrong, *shares, sep="\t", flush=True)
 
 
 if __name__ == "__main__":

@@ -11,23 +11,27 @@ import pandas as pd
 
 from poolpy_core import InputError
 from poolpy_core.errors import Problems, listing, suggestion
-from poolpy_core.tables import Source, Table, read_table
+from poolpy_core.tables import Source, Table, label_key, read_table
 
 logger = logging.getLogger(__name__)
 
-# HTSeq's and STAR's tallies of the reads that no feature got.
-_NOT_A_FEATURE = re.compile(r"__\w+|N_(unmapped|multimapping|noFeature|ambiguous)")
+_FEATURE_LABELS = ("feature", "feature id", "gene id")
+# HTSeq's and STAR's tallies of the reads that no feature got, and a spreadsheet's sum.
+_NOT_A_FEATURE = re.compile(r"__\w+|N_(unmapped|multimapping|noFeature|ambiguous)|(?i:total)")
 
 
 def read_counts(source: Source, libraries: Sequence[str]) -> pd.DataFrame:
-    """The first column names the features. Columns that are no library's are left out."""
+    """Features are named in the column `feature`, or else the first. Other columns are left out."""
     table = _with_corner(read_table(source, libraries))
+    names = table.find(*_FEATURE_LABELS) or 0
     problems = Problems()
     columns = []
     for library in libraries:
         with problems.gathering():
             columns.append(_column(table, library))
     problems.raise_if_any()
+    if names in columns:
+        raise InputError(f"{table.source}: the first column must name the features. Add one.")
     if len(set(columns)) < len(columns):
         shared = next(column for column in columns if columns.count(column) > 1)
         raise InputError(
@@ -35,12 +39,14 @@ def read_counts(source: Source, libraries: Sequence[str]) -> pd.DataFrame:
             "Head each column with its library's name."
         )
 
-    is_feature = np.array([not _NOT_A_FEATURE.fullmatch(name) for name in table.cells[:, 0]], bool)
-    table = replace(table, cells=table.cells[is_feature], lines=table.lines[is_feature])
+    is_feature = np.array(
+        [not _NOT_A_FEATURE.fullmatch(name) for name in table.cells[:, names]], bool
+    )
+    table = table.rows(is_feature)
     if not len(table.cells):
         raise InputError(f"{table.source}: there is no row under the header. Add the features.")
-    if len(unnamed := np.flatnonzero(table.cells[:, 0] == "")):
-        raise InputError(f"{table.place(unnamed[0], 0)}: the feature has no name. Give it one.")
+    if len(unnamed := np.flatnonzero(table.cells[:, names] == "")):
+        raise InputError(f"{table.place(unnamed[0], names)}: the feature has no name. Give it one.")
     counts = table.numbers(columns)
     if len(negative := np.argwhere(counts < 0)):
         raise InputError(
@@ -48,7 +54,7 @@ def read_counts(source: Source, libraries: Sequence[str]) -> pd.DataFrame:
             "Give raw counts, not logarithms or differences."
         )
     _warn_if_normalised(table.source, counts)
-    features = pd.Index(table.cells[:, 0], name="feature", dtype=object)
+    features = pd.Index(table.cells[:, names], name="feature", dtype=object)
     return pd.DataFrame(counts, index=features, columns=list(libraries))
 
 
@@ -60,9 +66,9 @@ def _with_corner(table: Table) -> Table:
 
 
 def _column(table: Table, library: str) -> int:
-    labels = table.header[1:]
-    for fits in (str.__eq__, _names_file_of):
-        found = [number for number, label in enumerate(labels, start=1) if fits(label, library)]
+    labels = table.header
+    for fits in (str.__eq__, _is_spelling_of, _names_file_of):
+        found = [number for number, label in enumerate(labels) if fits(label, library)]
         if len(found) > 1:
             raise InputError(
                 f"{table.source}: the columns {listing([table.header[n] for n in found])} all fit "
@@ -70,10 +76,12 @@ def _column(table: Table, library: str) -> int:
             )
         if found:
             return found[0]
-    if library == table.header[0]:
-        raise InputError(f"{table.source}: the first column must name the features. Add one.")
     hint = suggestion(library, labels) or f" Its columns are {listing(labels)}."
     raise InputError(f"{table.source}: there is no column for the library '{library}'.{hint}")
+
+
+def _is_spelling_of(label: str, library: str) -> bool:
+    return label_key(label) == label_key(library)
 
 
 def _names_file_of(label: str, library: str) -> bool:

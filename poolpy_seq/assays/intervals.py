@@ -12,7 +12,9 @@ from poolpy_core import InputError
 from poolpy_seq.compressed import open_text
 
 _COMMENT = re.compile(r"\s*(#|$)|(track|browser)\s")
-_POSITION = re.compile(r"\d{1,15}", re.ASCII)
+# R writes 100000 as 1e+05. A spreadsheet's 1.23E+06 has lost digits, and is refused.
+_POSITION = re.compile(r"\d{1,15}(\.0)?|\d(\.\d+)?e\+0\d", re.ASCII)
+_PADDING = ' \r\n"'
 _ROWS_AT_ONCE = 500_000
 
 
@@ -24,7 +26,7 @@ def read_intervals(path: str | Path) -> Iterator[pd.DataFrame]:
         yield frame.astype({"start": np.int64, "end": np.int64})
 
 
-def _rows(path: str | Path) -> Iterator[tuple[int, str, int, int, str]]:
+def _rows(path: str | Path) -> Iterator[tuple[int, str, float, float, str]]:
     is_first = True
     with open_text(path) as lines:
         for number, line in enumerate(lines, start=1):
@@ -32,9 +34,10 @@ def _rows(path: str | Path) -> Iterator[tuple[int, str, int, int, str]]:
                 continue
             # A name may hold spaces where tabs part the columns.
             cells = line.split("\t" if "\t" in line else None, 4)
-            chrom, start, end, fourth = [*map(str.strip, cells), "", "", ""][:4]
-            if _POSITION.fullmatch(start) and _POSITION.fullmatch(end) and int(start) < int(end):
-                yield number, chrom, int(start), int(end), fourth
+            chrom, start, end, fourth = (cell.strip(_PADDING) for cell in [*cells, "", "", ""][:4])
+            are_numbers = _POSITION.fullmatch(start) and _POSITION.fullmatch(end)
+            if are_numbers and float(start) < float(end):
+                yield number, chrom, float(start), float(end), fourth
             elif not (is_first and "start" in start.lower()):
                 raise InputError(
                     f"{path}, line {number:,}: {line.strip()[:60]!r} is not a contig, a start and "

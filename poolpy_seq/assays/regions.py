@@ -1,5 +1,6 @@
 """Given regions as features, counted from the libraries' fragments."""
 
+import logging
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -14,6 +15,8 @@ from poolpy_seq.coverage import tile
 from poolpy_seq.fragments import Fragments
 from poolpy_seq.genome import Genome, Positions
 
+logger = logging.getLogger(__name__)
+
 _NARROWEST_TILE, _MOST_TILES = 1000, 20_000
 
 
@@ -23,6 +26,8 @@ def read_regions(path: str | Path, genome: Genome) -> pd.DataFrame:
     if not blocks:
         raise InputError(f"{path} holds no regions. Give a BED file with a row for each.")
     rows = pd.concat(blocks, ignore_index=True)
+    if rows["fourth"].str.contains("\ufffd").any():
+        logger.warning("%s is not UTF-8, so some names have lost letters. Save it as UTF-8.", path)
     regions = genome.intervals(*place_intervals(rows, genome, path))
     places = [f"{chrom}:{start}-{end}" for chrom, start, end in regions.itertuples(index=False)]
     regions.insert(0, "feature", np.where(rows["fourth"].isin(["", "."]), places, rows["fourth"]))

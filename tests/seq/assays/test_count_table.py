@@ -24,8 +24,9 @@ def read(text, libraries=("1", "10")):
         ",1,10\n001,3,4\nNA,5.0,0\n",
         '"1"\t"10"\n"001"\t3\t4\n"NA"\t5\t0\n',
         "id\t1\t10\nN_unmapped\t9\t9\n001\t3\t4\nNA\t5\t0\n__no_feature\t7\t7\n",
+        "length,1,10,Gene_ID\n70,3,4,001\n80,5,0,NA\n150,8,4,Total\n",
     ],
-    ids=["featureCounts", "any order", "pandas", "R", "tallies"],
+    ids=["featureCounts", "any order", "pandas", "R", "tallies", "names last"],
 )
 def test_the_usual_tables_give_the_same_counts(text):
     assert read(text).to_dict("index") == {"001": {"1": 3, "10": 4}, "NA": {"1": 5, "10": 0}}
@@ -48,6 +49,10 @@ def test_the_usual_tables_give_the_same_counts(text):
 def test_a_bad_table_is_refused_by_place(text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_a_header_may_differ_in_case_and_spacing():
+    assert read("gene,POOL 1\nx,7\n", ["pool_1"]).loc["x", "pool_1"] == 7
 
 
 def test_one_column_cannot_serve_two_libraries():

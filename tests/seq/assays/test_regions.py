@@ -28,11 +28,23 @@ def test_fragments_count_where_they_overlap_by_a_base(tmp_path):
     assert elsewhere["L"].tolist() == [0, 0, 1]
 
 
+def test_a_file_from_r_is_read(tmp_path):
+    table = regions(tmp_path, '"2"\t1e+03\t1.5e+03\t"lacZ"\r\n')
+    assert table.to_numpy().tolist() == [["lacZ", "2", 1000, 1500]]
+
+
+def test_names_that_lose_letters_draw_a_warning(tmp_path, caplog):
+    (tmp_path / "r.bed").write_bytes("1\t5\t9\t5µ\n".encode("cp1252"))
+    read_regions(tmp_path / "r.bed", GENOME)
+    assert "not UTF-8" in caplog.text
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         ("# nothing\n", "holds no regions"),
         ("1\t5\t9\n1\t9\t9\n", "line 2"),
+        ("1\t5\t1.23E+03\n", "line 1"),
         ("1,5,9\n", "line 1.*tabs"),
         ("X\t5\t9\n", "reference lacks: X"),
         ("1\t2500\t2600\n", "lies outside"),

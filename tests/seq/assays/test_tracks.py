@@ -61,6 +61,7 @@ def test_depth_is_recovered_whatever_the_scale(per_kb):
 def test_tracks_decode_nearly_as_well_as_their_fragments(form):
     simulation = Simulation(DESIGN, Settings(sites_per_sample=8, depth=200, seed=5))
     experiment, genome = simulation.experiment(), simulation.genome
+    from_fragments = score_events(decode_by_likelihood(experiment).events, simulation.truth)
     levels = {name: coverage(one, genome) for name, one in experiment.libraries.items()}
     if form != "coverage":
         control = (levels.pop("control_1") + levels.pop("control_2")) / 2
@@ -75,7 +76,8 @@ def test_tracks_decode_nearly_as_well_as_their_fragments(form):
     libraries = {n: track_fragments(one, genome, 200, is_difference) for n, one in levels.items()}
     events = decode_by_likelihood(replace(experiment, libraries=libraries)).events
     score = score_events(events, simulation.truth)
-    assert score.precision >= 0.9 and score.recall >= (0.5 if is_difference else 0.7)
+    assert score.precision >= 0.9
+    assert score.recall >= (0.6 if is_difference else 0.85) * from_fragments.recall > 0.4
 
 
 def test_a_log_ratio_is_undone(tmp_path):
