@@ -12,7 +12,16 @@ from numpy.typing import NDArray
 from .design import Design, check_size
 from .errors import InputError, listing
 from .files import replacing
-from .tables import Grid, Source, Table, is_flag, read_grid, spreadsheet_safe, text_writer
+from .tables import (
+    Grid,
+    Source,
+    Table,
+    is_flag,
+    is_note_label,
+    read_grid,
+    spreadsheet_safe,
+    text_writer,
+)
 
 logger = logging.getLogger(__name__)
 
@@ -26,7 +35,7 @@ _Parts = tuple[NDArray[np.bool_], Sequence[str] | None, Sequence[str] | None]
 
 def read_design(source: Source) -> Design:
     """Read a design: a table of samples and pools either way round, or each sample's pools."""
-    grid = _without_preamble(read_grid(source))
+    grid = _names_first(_without_preamble(read_grid(source)))
     matrix, samples, pools = _listed(grid) or _tabulated(grid)
     try:
         design = Design(matrix, samples, pools)
@@ -56,6 +65,20 @@ def _without_preamble(grid: Grid) -> Grid:
                 return grid.rows(slice(row, None))
             break
     return grid.without_title()
+
+
+def _names_first(grid: Grid) -> Grid:
+    """Move a column headed `sample` to the front, and drop columns of remarks."""
+    header = grid.cells[0]
+    order = [
+        column
+        for column, label in enumerate(header)
+        if not (column and is_note_label(label) and not all(map(is_flag, grid.cells[1:, column])))
+    ]
+    order.sort(key=lambda column: not _SAMPLE_LABEL.fullmatch(header[column]))
+    is_moved = order[0] and not all(map(is_flag, grid.cells[1:, order[0]]))
+    order = order if is_moved else sorted(order)
+    return grid if order == list(range(len(header))) else grid.columns(order)
 
 
 def _tabulated(grid: Grid) -> _Parts:
@@ -118,8 +141,7 @@ def _pairs_under_header(grid: Grid) -> list[tuple[str, str]]:
     """Two columns, sample and pool, with a row a pair or a list of pools in a cell."""
     if grid.cells.shape[1] != 2:
         return []
-    cells = grid.cells[:, ::-1] if _SAMPLE_LABEL.fullmatch(grid.cells[0, 1]) else grid.cells
-    (sample_label, pool_label), *rows = cells.tolist()
+    (sample_label, pool_label), *rows = grid.cells.tolist()
     is_header = _SAMPLE_LABEL.fullmatch(sample_label) and _POOL_LABEL.fullmatch(pool_label)
     if not is_header or all(is_flag(pools) for _, pools in rows if pools):
         return []

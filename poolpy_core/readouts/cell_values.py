@@ -1,6 +1,7 @@
 """What a result cell means: yes or no, a level or a Ct."""
 
 import math
+import re
 from functools import partial
 
 import numpy as np
@@ -15,6 +16,7 @@ _NO_AMPLIFICATION = {
     *("noct", "nocq", "nocp", "noamp", "neg", "negative", "inf", "-", "--", "---"),
 }
 _DETECTED = {"detected": 1.0, "notdetected": 0.0, "reactive": 1.0, "non-reactive": 0.0}
+_NUMBER_LIKE = re.compile(r"[-+\d.,e]*\d\s*%?", re.IGNORECASE | re.ASCII)
 _MOST_CYCLES = 70
 _WHICH_VALUES = (
     "is neither yes nor no. Are these signals or Ct values? Say which with --values signal or "
@@ -56,7 +58,7 @@ def _yes_or_no(text: str) -> float:
     key = label_key(text)
     if key in _NOT_MEASURED or key in _DETECTED:
         return _DETECTED.get(key, math.nan)
-    if not is_flag(text) and (key in _NO_AMPLIFICATION or any(map(str.isdigit, text))):
+    if not is_flag(text) and (key in _NO_AMPLIFICATION or _NUMBER_LIKE.fullmatch(text)):
         raise ValueError(_WHICH_VALUES)
     return parse_flag(text)
 

@@ -10,6 +10,10 @@ from typing import NamedTuple
 
 from .bitsets import lowest, union
 
+# A step is one look at one suspect.
+_STEPS_PER_BRANCH = 10
+_COPIES_PER_STEP = 8
+
 
 class CutShortError(Exception):
     """The search used up its steps."""
@@ -133,10 +137,6 @@ def covers(
                 )
                 for place, s in enumerate(inside, start=1)
             ]
-
-
-_STEPS_PER_BRANCH = 10
-_COPIES_PER_STEP = 8
 
 
 def _last_choice(

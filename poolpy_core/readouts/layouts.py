@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from ..tables import Grid, Table, is_flag, label_key
+from ..tables import Grid, Table, is_flag, is_note_label, label_key
 from .pool_labels import PoolLabels
-from .pool_lists import LIST_HEADERS, is_list
+from .pool_lists import is_list, list_header
 
 # Column labels, as label_key gives them. Earlier ones are preferred.
 _POOL = ("pool", "poolname", "poolnumber", "poolid", "pools", "samplename", "sample", "name")
@@ -18,7 +18,7 @@ _KIND = ("type", "role", "task", "content", "sampletype")
 _REPLICATE = ("replicate", "rep")
 _CT = ("ct", "cq", "cp", "c(t)", "cт", "crt")
 _VALUE = ("value", "result", "signal", "call")
-_OTHER = ("omit", "include", "note", "notes", "comment", "comments", "plate", "date", "no.")
+_OTHER = ("omit", "include", "plate", "date", "no.")
 _READOUT = ("", "readout", "readouts", "readoutid", "readoutname", "id", "name", "gene", "site")
 HEADER_LABELS = (*_POOL, *_CT)
 
@@ -53,18 +53,17 @@ def find_layout(grid: Grid, labels: PoolLabels, values: str) -> Layout | None:
     for row, cells in enumerate(grid.cells[:_PREAMBLE_ROWS]):
         if labels.count(cells, by_name=True) >= half and _heads_results(grid, row, labels):
             return _pools_as_columns(grid.with_header_at(row), labels)
-    says_lists = (
-        LIST_HEADERS.intersection(map(label_key, grid.cells[0])) and grid.cells.shape[1] < 3
-    )
-    labelled = None if says_lists else _labelled_table(grid)
+    if values == "binary" and list_header(grid) is not None:
+        return None
+    labelled = _labelled_table(grid)
     if labelled and (column := _pool_column(labelled, labels)) is not None:
         return _pools_as_rows(labelled, column, values)
     table = grid.with_header()
     if by_position := _by_position(grid.without_title(), labels):
         return by_position
-    if not says_lists and _has_numbered_header(table, labels):
+    if _has_numbered_header(table, labels):
         return _pools_as_columns(table, labels)
-    if not says_lists and _has_pools_in_first_column(table, labels):
+    if _has_pools_in_first_column(table, labels):
         is_headed = not labels.find(table.header[0])
         return _pools_as_rows(table if is_headed else grid.without_header(), 0, values)
     heads_pools = label_key(table.header[0]) in _READOUT and labels.count(table.header)
@@ -166,17 +165,26 @@ def _by_position(grid: Grid, labels: PoolLabels) -> Layout | None:
 
 
 def _pools_as_columns(table: Table, labels: PoolLabels) -> Layout:
-    is_named = not labels.resembles(table.header[0]) and not labels.find_replicate(table.header[0])
-    columns = [
-        column
-        for column, label in enumerate(table.header)
-        if column >= is_named
-        and (labels.find(label) or label_key(label) not in _OTHER + _REPLICATE)
+    header = table.header
+    others = [column for column, label in enumerate(header) if not labels.find_replicate(label)]
+    named = [
+        column for column in others if header[column] and label_key(header[column]) in _READOUT
     ]
-    names = table.cells[:, 0].tolist() if is_named else _row_numbers(table)
-    headers = [table.header[column] for column in columns]
+    if others[:1] == [0] and not labels.resembles(header[0]) and not _is_about_the_row(header[0]):
+        named.insert(0, 0)
+    unused = {*named[:1], *(column for column in others if _is_about_the_row(header[column]))}
+    columns = [column for column in range(len(header)) if column not in unused]
+    names = table.cells[:, named[0]].tolist() if named else _row_numbers(table)
+    if "" in names:
+        names = [name or f"line {line}" for name, line in zip(names, table.lines, strict=True)]
     has_replicates = table.find(*_REPLICATE) is not None
-    return Layout(table, columns, headers, names, has_replicates=has_replicates)
+    return Layout(
+        table, columns, [header[c] for c in columns], names, has_replicates=has_replicates
+    )
+
+
+def _is_about_the_row(label: str) -> bool:
+    return is_note_label(label) or label_key(label) in _OTHER + _REPLICATE
 
 
 def _pools_as_rows(table: Table, pool_column: int, values: str) -> Layout:
@@ -213,7 +221,7 @@ def _pools_as_rows(table: Table, pool_column: int, values: str) -> Layout:
 
 def _result_columns(table: Table, pool_column: int, values: str, has_targets: bool) -> list[int]:
     keys = [label_key(label) for label in table.header]
-    described = {*_POOL, *_WELL, *_TARGET, *_KIND, *_REPLICATE, *_OTHER}
+    described = {*_POOL, *_WELL, *_TARGET, *_KIND, *filter(_is_about_the_row, keys)}
     others = [c for c, key in enumerate(keys) if c != pool_column and key not in described]
     cts = [column for column in others if keys[column] in _CT]
     if cts and (values == "ct" or has_targets or set(keys).intersection(_WELL)):

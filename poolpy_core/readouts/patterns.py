@@ -10,6 +10,9 @@ from numpy.typing import NDArray
 from ..design import Design
 from ..errors import InputError, Problems, listing
 
+# Two bits a pool leave 31 bits for the number of the pattern so far.
+_POOLS_PER_KEY = 16
+
 
 class Patterns(NamedTuple):
     """A row a distinct pattern and a column a pool. Readout r shows pattern ``of_readout[r]``."""
@@ -39,10 +42,6 @@ def distinct_patterns(positive: NDArray[np.bool_], negative: NDArray[np.bool_]) 
     return Patterns(positive[first], negative[first], numbers)
 
 
-# Two bits a pool leave 31 bits for the number of the pattern so far.
-_POOLS_PER_KEY = 16
-
-
 def check_pools(design: Design, readouts: pd.DataFrame) -> None:
     """Refuse a table whose columns are not the design's pools, each once."""
     columns = Counter(readouts.columns)
@@ -61,8 +60,8 @@ def check_pools(design: Design, readouts: pd.DataFrame) -> None:
 
 
 def _yes_and_no(column: pd.Series, pool: str) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-    if column.dtype == np.bool_:
-        return column.to_numpy(), ~column.to_numpy()
+    if pd.api.types.is_bool_dtype(column.dtype):
+        return column.to_numpy(np.bool_, na_value=False), ~column.to_numpy(np.bool_, na_value=True)
     measured = column.notna().to_numpy()
     yes, no = ((column == value).to_numpy(np.bool_, na_value=False) for value in (1, 0))
     if (other := measured & ~yes & ~no).any():

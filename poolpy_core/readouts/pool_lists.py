@@ -7,14 +7,22 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..tables import Grid, label_key
+from ..tables import Grid, is_note_label, label_key
 from .pool_calls import Readouts
 from .pool_labels import PoolLabels
 
 _SEPARATOR = re.compile(r"[,;|]")
 _NONE = {"", "none", "-"}
-LIST_HEADERS = {"positivepools", "positivepool", "poolspositive", "positives", "readoutid"}
+_LIST_HEADERS = {"positivepools", "positivepool", "poolspositive"}
 _ROWS_INSPECTED = 50
+
+
+def list_header(grid: Grid) -> tuple[int, int] | None:
+    """The row and column of a label that announces positive pools."""
+    for place, cell in np.ndenumerate(grid.cells[:_ROWS_INSPECTED, :_ROWS_INSPECTED]):
+        if label_key(cell) in _LIST_HEADERS:
+            return place[0], place[1]
+    return None
 
 
 def is_list(grid: Grid, labels: PoolLabels) -> bool:
@@ -28,13 +36,14 @@ def is_list(grid: Grid, labels: PoolLabels) -> bool:
 
 
 def read_lists(grid: Grid, labels: PoolLabels) -> Readouts:
-    grid = _body(grid, labels)
+    body = _body(grid, labels)
+    is_headed, grid = body is not grid, body
     if not len(grid.cells):
         raise InputError(
             f"{grid.source}: there is a header but no readout. If no pool was positive, write none."
         )
     first = grid.cells[:, 0].tolist()
-    if _has_names(grid, labels):
+    if grid.cells.shape[1] > 1 and (is_headed or _has_names(grid, labels)):
         names, rows = first, grid.cells[:, 1:]
     elif grid.cells.shape[1] == 1 and not any(map(_SEPARATOR.search, first)):
         names, rows = ["1"], grid.cells.T
@@ -89,19 +98,24 @@ def _tokens(cells: Sequence[str], labels: PoolLabels) -> list[str]:
 
 
 def _body(grid: Grid, labels: PoolLabels) -> Grid:
-    """The rows below the header, if there is one."""
+    """The rows below the header, if there is one, with the readouts' names first."""
+    if (place := list_header(grid)) is not None:
+        row, column = place
+        header = grid.cells[row]
+        names = [c for c, label in enumerate(header) if c != column and not is_note_label(label)]
+        unheaded = [c for c in names[1:] if not header[c]]
+        return grid.rows(slice(row + 1, None)).columns([*names[:1], column, *unheaded])
     cells = [cell for cell in grid.cells[0] if cell]
-    if len(cells) > 2 or any(map(labels.resembles, _tokens(cells[-1:], labels))):
-        return grid
-    is_header = label_key(cells[-1]) in LIST_HEADERS or re.search("pool|readout", cells[-1], re.I)
     # In a wider table, a lone cell is the name of a readout without positive pools.
-    is_name = len(cells) == 1 < grid.cells.shape[1] and label_key(cells[0]) not in LIST_HEADERS
-    return grid.rows(slice(1, None)) if is_header and not is_name else grid
+    is_header = (
+        len(cells) == min(2, grid.cells.shape[1])
+        and re.search("pool|readout|positive", cells[-1], re.IGNORECASE)
+        and not any(map(labels.resembles, _tokens(cells[-1:], labels)))
+    )
+    return grid.rows(slice(1, None)) if is_header else grid
 
 
 def _has_names(grid: Grid, labels: PoolLabels) -> bool:
-    if grid.cells.shape[1] == 1:
-        return False
     top = grid.cells[:_ROWS_INSPECTED]
     in_one_cell = top.shape[1] == 2 and any(len(_tokens([c], labels)) > 1 for c in top[:, 1])
     if in_one_cell or not all(map(labels.resembles, top[:, 0])):

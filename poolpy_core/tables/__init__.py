@@ -2,7 +2,7 @@
 
 from .grid import Grid, Table
 from .reading import Source, Upload, read_grid, read_table
-from .values import is_flag, label_key, parse_flag, parse_number
+from .values import is_flag, is_note_label, label_key, parse_flag, parse_number
 from .writing import spreadsheet_safe, table_text, text_writer, write_table
 
 __all__ = [
@@ -11,6 +11,7 @@ __all__ = [
     "Table",
     "Upload",
     "is_flag",
+    "is_note_label",
     "label_key",
     "parse_flag",
     "parse_number",

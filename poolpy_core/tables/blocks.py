@@ -57,6 +57,19 @@ def row_blocks(rows: Iterable[tuple[int, list[str]]]) -> Iterator[Block]:
         yield block()
 
 
+def number_cells(cells: NDArray[np.object_]) -> tuple[NDArray[np.intp], list]:
+    """Number cells by their objects' addresses, which is far quicker than comparing texts."""
+    codes, addresses = pd.factorize(np.frombuffer(cells.tobytes(), np.intp))
+    return codes.reshape(cells.shape), cells.flat[_examples(codes, len(addresses))].tolist()
+
+
+def _examples(codes: NDArray[np.intp], count: int) -> NDArray[np.intp]:
+    """For each code, one place where it stands."""
+    places = np.empty(count, np.intp)
+    places[codes] = np.arange(len(codes))
+    return places
+
+
 def cell_too_long(name: str, line: int) -> InputError:
     return InputError(
         f"{name}, line {line}: a cell is longer than {MAX_CELL_CHARACTERS:,} characters. "
@@ -101,8 +114,7 @@ def _split(content: bytes, delimiter: int, first_line: int) -> Block:
     eight_bytes = np.ndarray(len(content), "<i8", content + bytes(8), strides=(1,))
     short_keys = eight_bytes[starts] & _KEY_MASKS[lengths.clip(max=_KEY_BYTES)]
     codes, keys = pd.factorize(np.where(lengths <= _KEY_BYTES, short_keys, -ends))
-    example = np.empty(len(keys), np.intp)
-    example[codes] = np.arange(len(codes))
+    example = _examples(codes, len(keys))
     spans = zip(starts[example].tolist(), ends[example].tolist(), strict=True)
     texts = [content[start:end].decode() for start, end in spans]
     widths = np.diff(np.flatnonzero(characters[ends] == ord("\n")), prepend=-1)

@@ -6,10 +6,10 @@ from functools import partial
 from typing import Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import DTypeLike, NDArray
 
 from ..errors import InputError, listing
+from .blocks import number_cells
 from .values import has_decimal_comma, label_key, parse_flag, parse_number
 
 _PREAMBLE_ROWS = 200
@@ -31,6 +31,10 @@ class Grid:
     def rows(self, which: slice | list[int] | NDArray) -> Self:
         """Only these rows, given as a slice, a mask or positions."""
         return replace(self, cells=self.cells[which], lines=self.lines[which])
+
+    def columns(self, which: list[int]) -> "Grid":
+        """Only these columns, in this order."""
+        return Grid(self.source, self.cells[:, which], self.lines, self.delimiter)
 
     def without_title(self) -> "Grid":
         """Drop the one-cell lines and comments that stand above a wider table."""
@@ -136,7 +140,7 @@ class Table(Grid):
         problems: dict[str, str] = {}
         step = max(1, _CELLS_PER_BLOCK // max(1, len(positions)))
         for start in range(0, len(self.cells), step):
-            codes, texts = _factorize(self.cells[start : start + step, columns])
+            codes, texts = number_cells(self.cells[start : start + step, columns])
             meanings = np.zeros(len(texts), dtype)
             for code, text in enumerate(texts):
                 try:
@@ -152,11 +156,3 @@ class Table(Grid):
         if problems:
             raise InputError(*problems.values())
         return values
-
-
-def _factorize(cells: NDArray[np.object_]) -> tuple[NDArray[np.intp], list[str]]:
-    """Number the cells by their strings' addresses, which is far quicker than comparing texts."""
-    codes, addresses = pd.factorize(np.frombuffer(cells.tobytes(), np.intp))
-    example = np.empty(len(addresses), np.intp)
-    example[codes] = np.arange(len(codes))
-    return codes.reshape(cells.shape), cells.flat[example].tolist()

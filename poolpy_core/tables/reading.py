@@ -28,6 +28,7 @@ _OPENS_WITH_COMMA = re.compile(r"[A-Za-z_]+,\S")
 _SNIFFED_LINES = 300
 _SEPARATOR_HINT = re.compile(r'"?sep=([\t;,|: ])"?(?=[\r\n])')
 _QUOTED_CELL = re.compile(r'(?<![^\t;,\r\n ])"(?:[^"]|"")*+"')
+_WINDOWS_1252 = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
 _PADDING = " \t\r\n\xa0\u200b\u202f\ufeff"
 
 
@@ -96,7 +97,8 @@ def _decode(name: str, content: bytes) -> str:
     try:
         text = content.decode(_marked_encoding(content))
     except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
+        # Byte by byte, since text pasted from elsewhere leaves a file partly in UTF-8.
+        text = content.decode("utf-8-sig", errors="surrogateescape").translate(_WINDOWS_1252)
         logger.warning("%s is not UTF-8, so it was read as Windows-1252. Check its names.", name)
     if "\0" in text:
         raise InputError(f"{name}: this is not a table. Save it as CSV, TSV or xlsx.")

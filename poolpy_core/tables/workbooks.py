@@ -18,6 +18,7 @@ _ZIP_MAGIC = b"PK\x03\x04"
 WORKBOOK_MAGIC = (_ZIP_MAGIC, b"\xd0\xcf\x11\xe0")
 _CELL_ADDRESS = re.compile(rb"""\br=["']([A-Za-z]{1,9})(\d{1,12})["']""")
 _SEARCHED_ROWS = 200
+_DAMAGED_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
 def workbook_rows(
@@ -44,9 +45,6 @@ def workbook_rows(
         logger.warning("%s has several sheets. Only '%s' was read.", name, sheet.name)
     for line, row in enumerate(sheet.to_python(skip_empty_area=False), start=1):
         yield line, list(map(_cell_text, row))
-
-
-_DAMAGED_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
 def _check_size(name: str, content: bytes) -> None:

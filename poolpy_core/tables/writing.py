@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..files import replacing
+from .blocks import number_cells
 
 # Text that already begins with the guard gets one more, so that reading undoes writing.
 _FORMULA = re.compile(r"'*[=+\-@].", re.DOTALL)
@@ -55,11 +56,11 @@ def _cells(column: pd.Series) -> list[str]:
     """A column as text. Missing values are empty and floats have six significant digits."""
     values = np.asarray(column, object)
     if isinstance(column.dtype, pd.StringDtype):
-        codes, distinct = pd.factorize(values)
-        texts = distinct.tolist()
+        codes, distinct = number_cells(values)
+        texts = [text if isinstance(text, str) else "" for text in distinct]
         if _NEEDS_CARE.search("\0" + "\0".join(texts)):
             texts = list(map(_text_cell, texts))
-        return np.array([*texts, ""], object)[codes].tolist()
+        return np.array(texts, object)[codes].tolist()
     return ["" if gone else _cell(value) for value, gone in zip(values, column.isna(), strict=True)]
 
 

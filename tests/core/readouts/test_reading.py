@@ -38,6 +38,9 @@ def calls(text, design=DESIGN, **options):
         "readout,pool,result\n"
         + "".join(f"001,P{n},{int(n in (2, 3))}\nNA,P{n},0\n" for n in (1, 2, 3, 4)),
         'readout_id,positive_pools\n001,"2,3"\nNA,\n',
+        "Notes,P1,P2,P3,P4,Readout\nok,0,1,1,0,001\n,0,0,0,0,NA\n",
+        'Screen 2\n\nPositive pools,Readout,Remarks\n"2,3",001,checked\n,NA,\n',
+        'id,pools\n001,"2,3"\nNA,\n',
         '001,"2,3"\nNA,""\n',
         '001,"[2, 3]"\nNA,[]\n',
         "001\tP2 P3\nNA\tnone\n",

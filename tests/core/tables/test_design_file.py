@@ -20,6 +20,7 @@ def read(text):
         "pool,sample\n10,a\n10,b\n2,a\n2,c\n3,b\n3,c\n",
         'Sample name,Pools\na,"2, 10"\nb,"3,10"\nc,"2,3"\n',
         "a\t2\t10\t\nb\t3\t10\t\nc\t2\t3\t\n",
+        "2,3,10,Sample,Remarks\n1,0,1,a,thawed\n0,1,1,b,\n1,1,0,c,\n",
         "Pool number,a,b,c\n2,x,,x\n3,,x,x\n10,x,x,\n",
     ],
 )

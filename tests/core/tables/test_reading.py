@@ -53,6 +53,11 @@ def test_text_as_people_save_it(content):
     assert cells(content) == ROWS
 
 
+def test_a_file_partly_in_utf8_keeps_both_parts(caplog):
+    assert cells("σ70,".encode() + "café\n".encode("cp1252")) == [["σ70", "café"]]
+    assert "not UTF-8" in caplog.text
+
+
 def test_accents_match_however_they_were_stored():
     assert cells("caf\u00e9,cafe\u0301\n") == [["caf\u00e9", "caf\u00e9"]]
 
