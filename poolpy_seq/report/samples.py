@@ -11,7 +11,7 @@ from poolpy_core.names import file_stem, split_names
 from poolpy_seq.analysis.motifs.motif import FEWEST_SEQUENCES
 from poolpy_seq.report.run import Run
 
-_GENES_SHOWN = 8
+_TARGETS_SHOWN = 8
 
 
 @dataclass(frozen=True)
@@ -23,9 +23,9 @@ class SampleSummary:
     events: int
     #: Ambiguous events that may be this sample's.
     possible: int
-    #: Those of the strongest events, and how many others there are.
-    genes: list[str]
-    more_genes: int
+    #: The strongest events' genes, or without an annotation their names, and how many others.
+    targets: list[str]
+    more_targets: int
     #: Rows of motifs.tsv by assay, each with `absence`: why there is no motif, or nothing.
     motifs: dict[str, dict[str, Any]]
 
@@ -43,9 +43,10 @@ def status_counts(run: Run, events: pd.DataFrame) -> pd.DataFrame:
 
 
 def summarise_samples(run: Run, counts: pd.DataFrame) -> list[SampleSummary]:
-    genes: dict[str, dict[str, None]] = {sample: {} for sample in run.design.samples}
+    targets: dict[str, dict[str, None]] = {sample: {} for sample in run.design.samples}
     for sample, event in zip(run.calls["sample"], run.calls["event"], strict=True):
-        genes[sample].update(dict.fromkeys(run.genes_of_events.get(event, ())))
+        names = [event] if run.targets is None else run.genes_of_events.get(event, [])
+        targets[sample].update(dict.fromkeys(names))
     motifs: dict[str, dict[str, Any]] = {sample: {} for sample in run.design.samples}
     for row in [] if run.motifs is None else run.motifs.to_dict("records"):
         motifs[row["sample"]][row["assay"]] = row | {"absence": _absence(row)}
@@ -57,8 +58,8 @@ def summarise_samples(run: Run, counts: pd.DataFrame) -> list[SampleSummary]:
             pools=list(compress(run.design.pools, code)),
             events=int(run.calls_per_sample[sample]),
             possible=int(counts.loc[sample, "ambiguous"]),
-            genes=list(genes[sample])[:_GENES_SHOWN],
-            more_genes=max(len(genes[sample]) - _GENES_SHOWN, 0),
+            targets=list(targets[sample])[:_TARGETS_SHOWN],
+            more_targets=max(len(targets[sample]) - _TARGETS_SHOWN, 0),
             motifs=motifs[sample],
         )
         for sample, code in zip(run.design.samples, run.design.matrix.tolist(), strict=True)

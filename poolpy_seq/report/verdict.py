@@ -122,6 +122,12 @@ def _limits(run: Run, events: pd.DataFrame) -> Iterator[str]:
             f"The pools recovered under half of the single assay's peaks for {names}. Pooling "
             "dilutes a sample, so it may well bind where it has no event."
         )
+    has_known_sites = run.known_sites is not None and run.known_sites["recovered_pooled"].any()
+    if run.agreement is None and not has_known_sites:
+        yield (
+            "Nothing outside the pools confirms whose the results are, and swapped labels do not "
+            "always show. Assaying one or two samples alone would check them."
+        )
     doubtful = int(events["status"].isin(DOUBTFUL).sum())
     share = doubtful / (doubtful + run.calls.index.nunique())
     if doubtful >= _ENOUGH and share > _MOST_DOUBTFUL:

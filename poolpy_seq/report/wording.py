@@ -5,11 +5,11 @@ import pandas as pd
 #: What each status of an event means, in the order that the page lists them.
 STATUSES = {
     "unique": "assigned to one sample",
-    "shared": "assigned to two samples that both bind there",
+    "shared": "assigned to two samples at once",
     "ambiguous": "several explanations fit, so no sample gets it",
     "inconsistent": "the pools spell no sample's code",
-    "nonspecific": "enriched in every pool, whatever it holds",
-    "background": "not clearly above the background",
+    "nonspecific": "changed in every pool, whatever it holds",
+    "background": "not clearly unlike the background",
 }
 DOUBTFUL = ("ambiguous", "inconsistent")
 _MISSING = "–"

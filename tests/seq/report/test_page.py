@@ -159,6 +159,7 @@ def test_features_without_coordinates_that_lose_signal(browser, tmp_path):
     visit(browser, page)
     assert sections(page) == ["verdict", "design", "samples", "events", "methods"]
     assert texts(browser, "#event-table .event td:nth-child(5)") == ["0.05", "0.5"]
+    assert texts(browser, "#samples .targets") == ["E1", "E2", ""]
     assert "MACS3" not in texts(browser, ".methods")[0]
     assert console_errors(browser) == []
 

@@ -48,6 +48,12 @@ def test_a_run_whose_calls_may_be_wrong_is_never_said_to_have_worked(parts, word
     assert words in verdict.worries[0]
 
 
+def test_results_that_nothing_else_confirms_are_said_to_be_so():
+    assert "swapped labels" in judge(run_of(ALL_THREE)).limits[0]
+    known = table(sample="a", known=3, recovered_pooled=2)
+    assert not judge(run_of(ALL_THREE, known_sites=known)).limits
+
+
 def test_what_is_only_missing_is_told_apart_from_what_may_be_wrong():
     events = events_of(("unique", "a"), ("unique", "b"), *[("ambiguous", "a", "c")] * 5)
     silent = table(check="sample_signal", status="warning", message="c has no events.")
