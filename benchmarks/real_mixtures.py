@@ -28,8 +28,8 @@ def by_chance(events, truth):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs="+", default=[101, 102])
-    parser.add_argument("--depth", type=float, default=400, help="of the pools drawn from tracks")
+    parser.add_argument("--seeds", type=int, nargs="+", default=[101])
+    parser.add_argument("--depth", type=float, default=100, help="of the pools drawn from tracks")
     options = parser.parse_args()
     if "POOLPY_TEST_DATA" not in os.environ:
         parser.error("set POOLPY_TEST_DATA to the folder of real data")

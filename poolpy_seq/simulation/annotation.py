@@ -14,7 +14,8 @@ _GENE_LENGTH, _GAP, _SHORTEST_GENE = 1000, 160, 150
 def known_sites_bed(simulation: Simulation) -> str:
     """Some of the true sites, a dead sample's too, as if the literature had found them."""
     truth = simulation.truth
-    known = truth[simulation.stream("sequence", 3).random(len(truth)) < _KNOWN_SHARE]
+    lots = simulation.stream("sequence", 3).random(len(truth))
+    known = truth[lots <= max(_KNOWN_SHARE, lots.min())]
     rows = known[["chrom", "start", "end", "sample"]].itertuples(index=False)
     return "# simulated\n" + "".join("\t".join(map(str, row)) + "\n" for row in rows)
 

@@ -1,13 +1,16 @@
 """Each small example, from `poolpy init` to decoded samples."""
 
 import pandas as pd
+import pytest
+import yaml
 from click.testing import CliRunner
 
 from benchmarks.count_tables import score_features
 from poolpy_cli.main import main
-from poolpy_core import Design
+from poolpy_core import Design, InputError
 from poolpy_seq.coverage import write_bigwig
 from poolpy_seq.genome import Genome
+from poolpy_seq.project.loading import load_project
 from poolpy_seq.simulation import Settings, Simulation, score_events
 from poolpy_seq.simulation.project import write_project
 from tests.workflow.running import TWO_OF_THREE, configure, read_tsv, run
@@ -61,9 +64,17 @@ def test_batches(tmp_path):
     assert (tmp_path / "results/decoded/peaks/L.narrowPeak").exists()
 
 
-def test_a_table_that_would_go_unused_is_refused_before_any_job(tmp_path):
-    configure(example(tmp_path, "regions"), counts={"table": "truth.tsv"})
-    assert "'counts.table' would not be used" in run(tmp_path, status=2)
+@pytest.mark.parametrize(
+    ("section", "message"),
+    [
+        ({"counts": {"table": "truth.tsv"}}, "'counts.table' would not be used"),
+        ({"decode": {"method": "threshold"}}, "by likelihood only"),
+    ],
+)
+def test_a_setting_that_would_go_unused_is_refused(tmp_path, monkeypatch, section, message):
+    monkeypatch.chdir(example(tmp_path, "regions"))
+    with pytest.raises(InputError, match=message):
+        load_project(yaml.safe_load((tmp_path / "config.yaml").read_text()) | section)
 
 
 def test_a_reference_of_20000_contigs(tmp_path):
