@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain, islice
 
 from ..errors import InputError
 from .methods import REGISTRY
@@ -20,7 +21,7 @@ def refusal(method: str, request: Request, batches: int) -> InputError:
     sentences += _obstacles(method, request, batches)
     sentences += nearest_that_work(method, request, batches)
     if method != "auto":
-        able = options(PRICING_METHODS, request, batches) or options(["individual"], request)
+        able = options(["individual", *PRICING_METHODS], request, batches)
         for option in sorted(able, key=lambda option: option.pools)[:1]:
             sentences.append(f"The {option.method} method can, with {option.pools:,} pools.")
     return InputError(" ".join(sentences))
@@ -85,8 +86,10 @@ def _changes(method: str, request: Request, batches: int) -> Iterator[str]:
     for value in nearest("pool_errors", range(request.pool_errors - 1, -1, -1)):
         yield counted(value, "pool error")
     if request.prevalence is None:
+        # Some methods serve two positives and not one, which would mislead the bisection.
         lower = range(request.max_positives - 1, 0, -1)
-        if value := next((value for value in lower if works(max_positives=value)), 0):
+        found = chain(nearest("max_positives", lower[:-1]), nearest("max_positives", lower[-1:]))
+        for value in islice(found, 1):
             yield f"at most {counted(value, 'positive')}"
     if (
         request.one_step

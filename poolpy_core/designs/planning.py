@@ -13,7 +13,7 @@ import pandas as pd
 from .chances import binomial_tail, chance_of_any
 from .code import even_sizes
 from .options import Option, options
-from .request import MAX_POSITIVES, Request
+from .request import MAX_LOAD, MAX_POSITIVES, Request
 
 # The other one-step methods are slower to build and hardly ever smaller.
 PRICING_METHODS = (
@@ -126,7 +126,10 @@ class _Planner:
     def priced(self, positives: int, batches: int | None = None) -> list[Plan]:
         """The plan with its smallest design, or nothing if there is none."""
         batches = batches or self.fewest_batches(positives)
-        if -(-self.request.samples // batches) <= positives:
+        batch = replace(
+            self.request, samples=-(-self.request.samples // batches), max_positives=positives
+        )
+        if batch.samples <= positives or batch.load > MAX_LOAD:
             return []
         error = self.error(batches, positives)
         offered = options(self.names, replace(self.request, max_positives=positives), batches)

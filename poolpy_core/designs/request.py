@@ -12,7 +12,8 @@ from ..tables import parse_number
 
 MAX_POSITIVES = 100
 MAX_POOL_ERRORS = 10
-MAX_TRANSFERS = 40_000_000
+MAX_LOAD = 5_000_000
+MAX_TRANSFERS = 8 * MAX_LOAD
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,11 @@ class Request:
     def distance(self) -> int:
         """In how many pools two answers' readouts must differ to survive the wrong pools."""
         return 2 * self.pool_errors + 1
+
+    @property
+    def load(self) -> int:
+        """Codes grow in proportion to this."""
+        return self.samples * (self.max_positives + self.pool_errors)
 
     @property
     def pool_size_limit(self) -> int:
@@ -119,6 +125,11 @@ def checked_request(
         seed=whole(seed, "the seed", 0, 2**32 - 1),
     )
     problems.raise_if_any()
+    if prevalence is None and request.load > MAX_LOAD:
+        raise InputError(
+            f"samples times (maximum positives + pool errors) can be {MAX_LOAD:,} at most. "
+            "Split the samples, or give a prevalence to get batches."
+        )
     return request
 
 

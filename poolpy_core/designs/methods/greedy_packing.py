@@ -31,7 +31,8 @@ def _filled(request: Request, pools: int, weight: int) -> Words | None:
     partners = [1 << pool for pool in range(pools)]
     words = []
     for _ in range(request.samples):
-        word, chosen, blocked, size = [], 0, 0, 0
+        word: list[int] = []
+        chosen = blocked = size = 0
         while len(word) < weight:
             if size == len(by_size) - 1:
                 return None

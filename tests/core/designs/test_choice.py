@@ -113,6 +113,7 @@ def test_a_limit_that_leaves_only_single_tests_names_the_nearest_that_pools():
         (96, {"prevalence": float("nan")}, "not a number"),
         (96, {"prevalence": 0.01, "max_error": 0}, "above 0"),
         (96.5, {"max_positives": 1}, "whole number"),
+        (10**6, {"max_positives": 100}, "5,000,000 at most"),
         (10**12, {"max_positives": 1}, "1,000,000"),
         (["a", "b", "a"], {"max_positives": 1}, "more than one sample is named a"),
     ],
