@@ -13,6 +13,7 @@ from poolpy_seq.libraries import Lane, Library
 _CHUNK_BYTES = 10**9
 # Each chunk reads through its whole lane, which at some point costs more than it saves.
 _MOST_CHUNKS = 16
+_MOST_THREADS = 4
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,12 @@ def plan_parts(library: Library, align: Mapping[str, Any]) -> dict[str, Part]:
             for chunk in range(count):
                 parts[f"lane{number}-{chunk + 1}of{count}"] = Part(lane, chunk, count)
     return parts
+
+
+def alignment_threads(workflow: Any) -> int:
+    """Only Bowtie2's share of a job is threaded, so a small machine does better with two jobs."""
+    cores = None if workflow.remote_exec else workflow.resource_settings.cores
+    return min(max(cores // 2, 1), _MOST_THREADS) if cores else _MOST_THREADS
 
 
 def alignment_memory(wildcards: Any, input: Any, attempt: int) -> int:

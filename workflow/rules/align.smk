@@ -1,4 +1,9 @@
-from poolpy_seq.alignment.plan import alignment_memory, any_of, plan_parts
+from poolpy_seq.alignment.plan import (
+    alignment_memory,
+    alignment_threads,
+    any_of,
+    plan_parts,
+)
 from poolpy_seq.alignment.settings import AlignSettings, FragmentSettings, chosen
 from poolpy_seq.reference.index import prebuilt_files
 
@@ -41,7 +46,7 @@ rule align_reads:
         part=r"lane\d+-\d+of\d+",
     conda:
         "../../envs/align.yaml"
-    threads: 4
+    threads: alignment_threads(workflow)
     resources:
         mem_mb=alignment_memory,
         runtime=minutes(20, per_input_gb=30),
