@@ -31,9 +31,10 @@ def read_stocks(design: Design, settings: Settings) -> Stocks:
     """Samples that are in no pool, such as those cleared in an earlier round, need no values."""
     everyone = np.inf if settings.available_ul is None else float(settings.available_ul)
     available = np.full(len(design.samples), everyone)
-    if settings.sample_sheet is None:
+    sheet = settings.sample_sheet
+    table = None if sheet is None else read_table(sheet, expected=name_labels("sample"))
+    if table is None or len(table.header) == 1:
         return Stocks(None, np.rint(available * PL_PER_UL))
-    table = read_table(settings.sample_sheet, expected=name_labels("sample"))
     used = design.pools_per_sample > 0
     samples = list(compress(design.samples, used))
     if (column := table.find(*_AVAILABLE_LABELS)) is not None:

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from poolpy_core.robots.labware import known_labware
-from tests.core.robots.reading_back import constants, pairs_design, written
+from tests.core.robots.reading_back import constants, pairs_design, sheet, written
 
 pytestmark = [
     pytest.mark.opentrons,
@@ -62,6 +62,17 @@ def test_200_samples_with_tip_refills_and_plate_swaps(format, simulate):
     assert_follows_the_plan(log, files)
     assert log.count("Put full tip racks") == 4
     assert log.count("Moving Samples") == 2
+
+
+def test_pool_plates_take_turns_under_the_largest_pipette(format, simulate):
+    pool_map = sheet("pool,plate,well\n" + "".join(f"P{n},{n},A1\n" for n in range(1, 13)))
+    pipette = "p1000_single_gen2" if format == "opentrons-ot2" else "flex_1channel_1000"
+    deep = {"sample_labware": "plate96-deep", "pool_labware": "plate96-deep"}
+    options = {"pool_map": pool_map, "opentrons_pipette": pipette, "negative_controls": 1}
+    files = written(pairs_design(12, 12), format, volume_ul=150, **deep, **options)
+    log = simulate(files.text(".py"))
+    assert_follows_the_plan(log, files)
+    assert log.count("Moving Pools") == 2 * 3
 
 
 def test_every_load_name_has_the_wells_that_we_give_it(format, simulate):

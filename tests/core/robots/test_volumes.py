@@ -49,6 +49,12 @@ def test_diluent_spreads_over_as_many_wells_as_it_takes():
     assert loading.query("kind == 'diluent'")["load_ul"].tolist() == [65, 35]
 
 
+def test_a_bare_list_of_names_gives_no_stocks():
+    design = Design([[1], [1]], ["Concanavalin A", "WGA"])
+    plan = plan_transfers(design, "biomek", **stocks("Concanavalin A\nWGA\n"))
+    assert plan.loading["drawn_ul"].tolist() == [5, 5]
+
+
 def test_samples_in_no_pool_keep_their_wells_and_need_no_stock():
     options = stocks("sample,concentration,volume\nS1,,0\nS2,7,50\n")
     loading = plan_transfers(Design([[0], [1]]), "biomek", **options).loading
