@@ -28,6 +28,15 @@ SPEED_CASES = [
     (1_000, 10_000, 5, 0, False),
     (1, 10_000, 5, None, True),
 ]
+# Method, errors that it is made for, errors allowed, positives, and false-negative pools.
+ERROR_CASES = [
+    ("std", 0, 0, 2, 1),
+    ("std", 0, 1, 2, 1),
+    ("auto", 0, 0, 2, 1),
+    ("auto", 1, 1, 2, 1),
+    ("std", 0, 0, 3, 0),
+    ("auto", 0, 0, 3, 0),
+]
 NOISE = {
     "20% on a baseline": lambda dose, r: (1 + dose) * r.lognormal(0, 0.2, dose.shape),
     "counts": lambda dose, r: r.poisson(5 * (1 + dose)),
@@ -114,18 +123,25 @@ def score(design, table, truths):
 
 
 def errors():
-    print("96 samples, 2 positives, one false-negative pool in each of 1,000 readouts")
-    for method, made_for, allowed in [("std", 0, 0), ("std", 0, 1), ("auto", 0, 0), ("auto", 1, 1)]:
+    print("96 samples, designs for 2 positives, 1,000 readouts")
+    for method, made_for, allowed, positives, lost in ERROR_CASES:
         random = np.random.default_rng(0)
         design = one_step(96, 2, method=method, pool_errors=made_for)
-        truths = [random.choice(96, 2, replace=False) for _ in range(1000)]
+        truths = [random.choice(96, positives, replace=False) for _ in range(1000)]
         rows = np.array([design.matrix[truth].any(axis=0) for truth in truths])
         for row in rows:
-            row[random.choice(np.flatnonzero(row))] = False
+            row[random.choice(np.flatnonzero(row), lost)] = False
         table = decode(design, frame(design, rows), max_positives=2, pool_errors=allowed)
+        is_cautioned = table["doubtful_pools" if lost else "masked"] != ""
+        is_wrong = [
+            row.status in ("unique", "corrected", "negative")
+            and set(split_names(row.positives)) != {design.samples[sample] for sample in truth}
+            for row, truth in zip(table.itertuples(), truths, strict=True)
+        ]
         print(
-            f"{method}, {len(design.pools)} pools, made for {made_for} errors, --pool-errors "
-            f"{allowed}\t{score(design, table, truths)}"
+            f"{method}, {len(design.pools)} pools, {positives} positives, {lost} false negative, "
+            f"--pool-errors {allowed}\t{score(design, table, truths)}\t"
+            f"{(~is_cautioned & np.array(is_wrong)).sum()} wrong without a caution"
         )
 
 

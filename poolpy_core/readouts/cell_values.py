@@ -16,7 +16,7 @@ _NO_AMPLIFICATION = {
     *("noct", "nocq", "nocp", "noamp", "neg", "negative", "inf", "-", "--", "---"),
 }
 _DETECTED = {"detected": 1.0, "notdetected": 0.0, "reactive": 1.0, "non-reactive": 0.0}
-_NUMBER_LIKE = re.compile(r"[-+\d.,e]*\d\s*%?", re.IGNORECASE | re.ASCII)
+_NUMBER_LIKE = re.compile(r"[-+.]?\d[-+\d.,e]*+\s*+%?", re.IGNORECASE | re.ASCII)
 _MOST_CYCLES = 70
 _WHICH_VALUES = (
     "is neither yes nor no. Are these signals or Ct values? Say which with --values signal or "

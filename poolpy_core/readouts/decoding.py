@@ -54,9 +54,10 @@ class Decoding:
             (layout, results if isinstance(results, Readouts) else Readouts(results))
             for layout, results in [(design, readouts), *later_rounds]
         ]
-        self._design, self._readouts = join_rounds(self._rounds)
+        self._design, calls = join_rounds(self._rounds)
+        self._readouts = calls.index
         self._judge = Judge(design, self._design, max_positives, pool_errors)
-        self._patterns = find_patterns(self._design, self._readouts.calls)
+        self._patterns = find_patterns(self._design, calls)
         self._verdicts = self._judge.verdicts(self._patterns)
 
     @cached_property
@@ -78,15 +79,10 @@ class Decoding:
             "note": ["; ".join(verdict.notes) for verdict in verdicts],
         }
         table = self._by_readout(pd.DataFrame(of_pattern, dtype=str), which)
-        if (cutoffs := self._readouts.cutoffs) is not None:
-            has_levels = self._readouts.levels is not None
-            found = (
-                strengths(self._design, self._readouts, self._patterns, verdicts)
-                if has_levels
-                else ""
-            )
-            table["strengths"] = found
-            table["threshold"] = cutoffs["positive"].where(np.isfinite).to_numpy()
+        first, results = self._rounds[0]
+        if results.cutoffs is not None:
+            table["strengths"] = strengths(first, results, self._patterns, verdicts)
+            table["threshold"] = results.cutoffs["positive"].where(np.isfinite).to_numpy()
         return table
 
     def summary(self) -> list[str]:
@@ -106,7 +102,7 @@ class Decoding:
         self, *, sensitivity: float, specificity: float, prevalence: float
     ) -> pd.DataFrame:
         """The columns `readout`, `sample` and `probability`, each readout's likeliest first."""
-        readouts, samples = self._readouts.calls.index, np.array(self._design.samples, object)
+        readouts, samples = self._readouts, np.array(self._design.samples, object)
         if len(readouts) * len(samples) > MAX_TABLE_ROWS:
             raise InputError(
                 f"probabilities are given for at most {MAX_TABLE_ROWS:,} pairs of a readout and a "
@@ -137,7 +133,7 @@ class Decoding:
 
     def _by_readout(self, of_pattern: pd.DataFrame, which: np.ndarray) -> pd.DataFrame:
         table = of_pattern.take(which).reset_index(drop=True)
-        table.insert(0, "readout", self._readouts.calls.index.to_flat_index())
+        table.insert(0, "readout", self._readouts.to_flat_index())
         return table
 
 

@@ -8,7 +8,7 @@ is a bitset over positions in `codes`.
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from .bitsets import lowest, union
+from .bitsets import lowest, set_of
 
 # A step is one look at one suspect.
 _STEPS_PER_BRANCH = 10
@@ -61,7 +61,7 @@ def fits_of_any_size(codes: Sequence[int], positive: int, errors: int, steps: St
             continue
         sole = positive & once & ~twice
         needed = [s for s in possible if codes[s] & sole]
-        always, ever = _as_set(needed), _as_set(possible)
+        always, ever = set_of(needed), set_of(possible)
         fits.append(Fit(overruled, always, ever))
         fits += [
             Fit(overruled | (codes[s] & sole), always ^ 1 << s, ever ^ 1 << s)
@@ -178,7 +178,3 @@ def _coverage(codes: Sequence[int], samples: list[int]) -> tuple[int, int]:
         twice |= once & codes[sample]
         once |= codes[sample]
     return once, twice
-
-
-def _as_set(samples: list[int]) -> int:
-    return union(1 << sample for sample in samples)

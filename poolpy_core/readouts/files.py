@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Collection, Iterable, Sequence
-from functools import partial
 from typing import NamedTuple
 
 import pandas as pd
@@ -12,6 +11,7 @@ from ..design_file import read_design
 from ..errors import InputError, listing
 from ..tables import Source, Upload
 from .decoding import Decoding
+from .pool_calls import Readouts
 from .pool_labels import PoolLabels
 from .reading import read_readouts
 
@@ -49,21 +49,29 @@ def decode_files(
     The options are those of `poolpy decode`. With `retest` None, no next round is laid out.
     """
     _check_rates(sensitivity, specificity, prevalence, estimate_prevalence)
-    read = partial(
-        read_readouts,
-        values=values,
-        threshold=threshold,
-        ignore=ignore,
-        count_from=count_from,
-        empty_is_negative=empty_is_negative,
-    )
+
+    def read(
+        layout: Design, source: Source | Sequence[str], first_round: Readouts | None
+    ) -> Readouts:
+        if isinstance(source, str) and _is_typed_list(source, layout):
+            typed = Upload("The list", source.encode(errors="replace"))
+            return read_readouts(typed, layout, count_from=count_from)
+        return read_readouts(
+            source,
+            layout,
+            values=values,
+            threshold=threshold,
+            controls=controls,
+            ignore=ignore,
+            count_from=count_from,
+            empty_is_negative=empty_is_negative,
+            first_round=first_round,
+        )
+
     first = _as_design(design)
-    results = read(_typed_or_file(readouts, first), first, controls=controls)
-    later = []
-    for layout, source in later_rounds:
-        layout = _as_design(layout)
-        source = _typed_or_file(source, layout)
-        later.append((layout, read(source, layout, controls=controls, first_round=results)))
+    results = read(first, readouts, None)
+    layouts = [(_as_design(layout), source) for layout, source in later_rounds]
+    later = [(layout, read(layout, source, results)) for layout, source in layouts]
     decoding = Decoding(
         first, results, later_rounds=later, max_positives=max_positives, pool_errors=pool_errors
     )
@@ -96,14 +104,12 @@ def _as_design(design: Design | Source) -> Design:
     return design if isinstance(design, Design) else read_design(design)
 
 
-def _typed_or_file(source: Source | Sequence[str], design: Design) -> Source | Sequence[str]:
+def _is_typed_list(text: str, design: Design) -> bool:
     """Text that names no file, and begins with a pool, is the readout itself."""
-    if not isinstance(source, str) or os.path.lexists(source):
-        return source
-    first = source.split(",")[0].strip()
-    if first.casefold() == "none" or PoolLabels(design.pools).resembles(first):
-        return Upload("The list", source.encode(errors="replace"))
-    return source
+    labels = PoolLabels(design.pools)
+    first = text.split(",")[0].strip()
+    is_pools = any(map(labels.resembles, [first, *first.split()[:1]])) or first.casefold() == "none"
+    return is_pools and not os.path.lexists(text)
 
 
 def _likeliest(probabilities: pd.DataFrame) -> list[str]:

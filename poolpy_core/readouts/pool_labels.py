@@ -5,9 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from ..errors import InputError, listing, suggestion
+from ..limits import MAX_NAME_CHARACTERS
 from ..tables import label_key
 
-_NUMBERED = re.compile(r"(\D*?)[\W_]*(\d{1,9})(?:\.0+)?", re.ASCII)
+_NUMBERED = re.compile(r"(.*?)[\W_]*([0-9]{1,9})(?:\.0+)?")
 _REPLICATE = re.compile(r"(.*?)(?:^|[\W_]+)rep(?:licate)?[\W_]*\d+\)?", re.IGNORECASE)
 _GENERIC_STEMS = {"", "p", "pool"}
 
@@ -25,11 +26,12 @@ class PoolLabels:
         self.pools = pools
         self._exact = set(pools)
         self._by_key = _unambiguous((label_key(pool), pool) for pool in pools)
-        numbered = [(match, pool) for pool in pools if (match := _NUMBERED.fullmatch(pool))]
-        self._by_number = _unambiguous((int(match[2]), pool) for match, pool in numbered)
+        numbered = [(parts, pool) for pool in pools if (parts := _stem_and_number(pool))]
+        self._by_parts = _unambiguous(numbered)
+        self._by_number = _unambiguous((number, pool) for (_, number), pool in numbered)
         if len(self._by_number) < len(pools):
             self._by_number = {}
-        self._stems = _GENERIC_STEMS | {label_key(match[1]) for match, _ in numbered}
+        self._stems = _GENERIC_STEMS | {stem for (stem, _), _ in numbered}
         has_digits = any(character.isdigit() for pool in pools for character in pool)
         self.count_from = count_from if has_digits or count_from is not None else 1
 
@@ -41,10 +43,11 @@ class PoolLabels:
             return label
         if pool := self._by_key.get(label_key(label)):
             return pool
-        match = _NUMBERED.fullmatch(label)
-        if match and label_key(match[1]) in self._stems and label[0] not in "-.":
-            return self._by_number.get(int(match[2]))
-        return None
+        parts = _stem_and_number(label)
+        if parts is None or label.startswith(("-", ".")):
+            return None
+        generic = self._by_number.get(parts[1]) if parts[0] in _GENERIC_STEMS else None
+        return self._by_parts.get(parts, generic)
 
     def find_replicate(self, label: str) -> str | None:
         """As `find`, but `P3 rep2` means P3."""
@@ -52,8 +55,8 @@ class PoolLabels:
 
     def resembles(self, label: str) -> bool:
         """Whether the label is a pool's, or was plainly meant as one."""
-        match = _NUMBERED.fullmatch(label)
-        return bool(self.find(label) or (match and label_key(match[1]) in self._stems))
+        parts = _stem_and_number(label)
+        return bool(self.find(label) or (parts and parts[0] in self._stems))
 
     def count(self, labels: Iterable[str], *, by_name: bool = False) -> int:
         """How many different pools the labels mean. Bare numbers do not count `by_name`."""
@@ -67,7 +70,9 @@ class PoolLabels:
         message = f"the design has no pool {shown}. Its pools are {ends}."
         if any(map(_is_bare_number, labels)):
             return message + " If the numbers are positions, say so with --count-from 0 or 1."
-        return message + ("" if self.resembles(labels[0]) else suggestion(labels[0], self.pools))
+        return message + (
+            "" if self.resembles(labels[0]) else suggestion(labels[0][:40], self.pools)
+        )
 
     def how_read(self, labels: Iterable[str]) -> list[str]:
         """A sentence on the labels that were not the pools' own names, if there were any."""
@@ -86,8 +91,13 @@ class PoolLabels:
 
 
 def without_replicate(label: str) -> str:
-    match = _REPLICATE.fullmatch(label)
+    match = len(label) <= MAX_NAME_CHARACTERS and _REPLICATE.fullmatch(label)
     return match[1] if match else label
+
+
+def _stem_and_number(label: str) -> tuple[str, int] | None:
+    match = len(label) <= MAX_NAME_CHARACTERS and _NUMBERED.fullmatch(label)
+    return (label_key(match[1]), int(match[2])) if match else None
 
 
 def _is_bare_number(label: str) -> bool:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ..design import Design
 from ..designs import batches
 from ..errors import InputError
-from .set_sizes import set_sizes
+from .set_sizes import set_sizes, with_progress
 from .thresholds import Floats
 
 _MOST_SETS = 500
@@ -23,7 +23,7 @@ def estimate_prevalence(design: Design, evidence: Floats, confidence: float) -> 
         raise InputError("the confidence is a fraction between 0 and 1, such as 0.95.")
     blocks = [(design.matrix[np.ix_(samples, pools)], pools) for samples, pools in batches(design)]
     estimates = np.empty((len(evidence), 3))
-    for row, pool_evidence in enumerate(evidence):
+    for row, pool_evidence in enumerate(with_progress(evidence)):
         known: dict[tuple, Floats] = {}
         log_likelihood = np.zeros(len(_GRID))
         for matrix, pools in blocks:

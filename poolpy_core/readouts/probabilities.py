@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..design import Design
 from ..designs import batches
 from ..errors import InputError
-from .set_sizes import set_sizes
+from .set_sizes import set_sizes, with_progress
 from .thresholds import Floats
 
 logger = logging.getLogger(__name__)
@@ -30,11 +30,11 @@ def sample_probabilities(design: Design, evidence: Floats, prevalence: float) ->
         matrix = design.matrix[np.ix_(samples, pools)]
         distinct, which = np.unique(evidence[:, pools], axis=0, return_inverse=True)
         # Two independent runs show how far the draws can be trusted.
-        runs = np.array(
-            [[_posterior(matrix, row, log_odds, seed) for row in distinct] for seed in (0, 1)]
-        )
-        disagreement = max(disagreement, np.ptp(runs, axis=0).max(initial=0))
-        chances[:, samples] = runs.mean(axis=0)[which.ravel()]
+        runs = np.empty((len(distinct), 2, len(samples)))
+        for pair, row in zip(runs, with_progress(distinct), strict=True):
+            pair[:] = [_posterior(matrix, row, log_odds, seed) for seed in (0, 1)]
+        disagreement = max(disagreement, np.ptp(runs, axis=1).max(initial=0))
+        chances[:, samples] = runs.mean(axis=1)[which.ravel()]
     if disagreement > _TOLERATED_DISAGREEMENT:
         logger.warning(
             "So many sets of samples fit that the probabilities are rough: two runs differed by up "

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from enum import Enum, auto
+from itertools import filterfalse
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +23,7 @@ from .pool_lists import from_positive_pools, read_lists
 
 logger = logging.getLogger(__name__)
 
-_ENDING = r"[\W_]*(control|ctrl|ctl)?[\W_]*\d*"
+_ENDING = r"[\W_]*+(control|ctrl|ctl)?[\W_]*+\d*+"
 _NEGATIVE_CONTROL = re.compile(
     r"(ntc|nc|nec|neg(ative)?|blank|water|h2o|buffer|mock|dmso|vehicle|unstim(ulated)?|notemplate)"
     + _ENDING
@@ -59,11 +60,14 @@ def read_readouts(
     labels = PoolLabels(design.pools, count_from)
     if not isinstance(source, str | Path | Upload):
         return from_positive_pools(source, labels)
-    grid = read_grid(source, [*HEADER_LABELS, *design.pools])
+    grid = read_grid(source, [*HEADER_LABELS, *filterfalse(str.isdecimal, design.pools)])
     layout = find_layout(grid, labels, values)
     if layout is None:
         return read_lists(grid, labels)
     layout, roles, notes = _sorted_out(layout, labels, controls, ignore)
+    absent = [name for name in controls if label_key(name) not in map(label_key, roles)]
+    if absent and first_round is None:
+        raise InputError(f"{grid.source}: there is no control {listing(absent)}. Check its name.")
     if values != "binary" and is_yes_or_no(layout.table, layout.columns):
         values, threshold = "binary", None
         notes.append(f"{grid.source} holds only yes and no, and was read as such.")
@@ -117,8 +121,6 @@ def _sorted_out(
     roles = {
         label: _role(label, kind, labels, control_keys, ignored) for label, kind in kinds.items()
     }
-    if absent := [name for name in controls if label_key(name) not in map(label_key, roles)]:
-        raise InputError(f"{source}: there is no control {listing(absent)}. Check its name.")
 
     kept_labels = np.array([roles[label] != _Role.LEFT_OUT for label in layout.labels], np.bool_)
     kept_names = _not_among(layout.names, ignored)

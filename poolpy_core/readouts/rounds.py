@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -19,14 +18,14 @@ RETEST_RULES = ("auto", "fewest", "all")
 Round = tuple[Design, Readouts]
 
 
-def join_rounds(rounds: Sequence[Round]) -> Round:
-    """All rounds as one design of the first round's samples, with all their readouts."""
+def join_rounds(rounds: Sequence[Round]) -> tuple[Design, pd.DataFrame]:
+    """All rounds as one design of the first round's samples, with the calls of all its pools."""
     for design, readouts in rounds:
         check_pools(design, readouts.calls)
-    if len(rounds) == 1:
-        return rounds[0]
     first, results = rounds[0]
-    blocks, calls, levels = [], [], []
+    if len(rounds) == 1:
+        return first, results.calls
+    blocks, calls = [], []
     pools: list[str] = []
     for number, (design, readouts) in enumerate(rounds, start=1):
         blocks.append(_on_samples(design, first.samples, number))
@@ -34,14 +33,7 @@ def join_rounds(rounds: Sequence[Round]) -> Round:
         prefix = f"R{number}_" if set(pools).intersection(design.pools) else ""
         pools += [prefix + pool for pool in design.pools]
         calls.append(same_readouts(readouts.calls.add_prefix(prefix), results.calls.index))
-        if readouts.levels is not None:
-            levels.append(same_readouts(readouts.levels.add_prefix(prefix), results.calls.index))
-    is_continuous = all(readouts.values == results.values != "binary" for _, readouts in rounds)
-    return Design(np.hstack(blocks), first.samples, pools), replace(
-        results,
-        calls=pd.concat(calls, axis=1),
-        levels=pd.concat(levels, axis=1) if is_continuous else None,
-    )
+    return Design(np.hstack(blocks), first.samples, pools), pd.concat(calls, axis=1)
 
 
 def next_round(

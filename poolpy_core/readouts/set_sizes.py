@@ -4,6 +4,7 @@ Sets grow by one sample at a time. While few enough they are all kept and the su
 that the likely ones are kept, and a weighted draw stands in for the rest.
 """
 
+import logging
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -15,10 +16,13 @@ from ..errors import InputError
 from .patterns import Patterns
 from .thresholds import Floats
 
+logger = logging.getLogger(__name__)
+
 # A perfect assay is taken to err this often, so that no pattern is impossible.
 _LEAST_ERROR = 1e-9
 _MOST_CHILDREN = 1_000_000
 _FEWEST_SETS = 100
+_PATTERNS_PER_NOTICE = 50
 
 
 class SetSize(NamedTuple):
@@ -42,6 +46,14 @@ def pool_evidence(patterns: Patterns, sensitivity: float, specificity: float) ->
     missed, stray = (max(1 - rate, _LEAST_ERROR) for rate in (sensitivity, specificity))
     if_positive, if_negative = math.log((1 - missed) / stray), math.log(missed / (1 - stray))
     return patterns.positive * if_positive + patterns.negative * if_negative
+
+
+def with_progress(evidence: Floats) -> Iterator[Floats]:
+    """The rows, each of which takes a noticeable time."""
+    for done, row in enumerate(evidence):
+        if done and done % _PATTERNS_PER_NOTICE == 0:
+            logger.info("Weighed %s of %s distinct readouts.", f"{done:,}", f"{len(evidence):,}")
+        yield row
 
 
 def set_sizes(

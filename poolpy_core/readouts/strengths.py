@@ -18,9 +18,11 @@ def strengths(
     """For each readout, a number for each positive, joined by commas.
 
     It is the median of the sample's pools: their Ct, or how far they lie from the negative pools.
+    Later rounds dilute samples differently, so only the first, whose pools come first, is used.
     """
     assert readouts.levels is not None
     levels = readouts.levels[list(design.pools)].to_numpy()
+    first = slice(len(design.pools))
     cells = np.full(len(levels), "", object)
     for pattern, rows in (
         pd.Series(patterns.of_readout).groupby(patterns.of_readout).indices.items()
@@ -29,11 +31,11 @@ def strengths(
         if not verdict.positives:
             continue
         own = levels[rows]
-        if readouts.values != "ct" and (negative := patterns.negative[pattern]).any():
+        if readouts.values != "ct" and (negative := patterns.negative[pattern, first]).any():
             own = np.abs(own - np.median(own[:, negative], axis=1, keepdims=True))
         columns = [
             np.median(own[:, pools], axis=1).tolist() if pools.any() else [np.nan] * len(rows)
-            for pools in _own_pools(design, verdict, patterns.positive[pattern])
+            for pools in _own_pools(design, verdict, patterns.positive[pattern, first])
         ]
         template = ",".join(["%.4g"] * len(columns))
         cells[rows] = [template % numbers for numbers in zip(*columns, strict=True)]

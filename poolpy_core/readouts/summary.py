@@ -14,7 +14,13 @@ _MOST_TOLD_SINGLY = 4
 
 
 def summarise(table: pd.DataFrame, judge: Judge) -> list[str]:
-    sentences = [_assumptions(judge, is_limited=bool((table["masked"] != "").any()))]
+    is_limited = bool((table["masked"] != "").any())
+    sentences = [_assumptions(judge, is_limited)]
+    if is_limited:
+        sentences.append(
+            "If there are more positives than that, wrong samples may be named. To check, test the "
+            "masked samples: --next-round FILE --retest all."
+        )
     if len(table) <= _MOST_TOLD_SINGLY:
         return sentences + [_one_readout(row, judge) for row in table.itertuples()]
     counts = table["status"].value_counts()
@@ -50,14 +56,14 @@ def _assumptions(judge: Judge, is_limited: bool) -> str:
 
 
 def _one_readout(row: Any, judge: Judge) -> str:
-    parts = [f"{row.readout}: {row.status}."]
+    parts = [f"Readout {row.readout}: {row.status}."]
     for label, cell in [
         ("Positive", row.positives),
         ("Candidates", row.candidates),
         ("Enough to retest", row.retests if row.retests != row.candidates else ""),
         ("Pools overruled", row.overruled_pools),
         ("Pools not known", row.unknown_pools),
-        ("Ruled out only by the limit on positives", row.masked),
+        ("Masked, that is ruled out only by the limit", row.masked),
     ]:
         if cell:
             parts.append(f"{label}: {_names(cell)}.")

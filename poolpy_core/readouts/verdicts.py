@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 from enum import IntEnum
 
 from .batches import Batch
-from .bitsets import members, union
+from .bitsets import members, set_of, union
 from .explanations import CutShortError, Fit, Steps, fits_of_any_size, fits_within
 from .retests import fewest_retests
 
@@ -74,7 +74,7 @@ class Pattern:
             twins[batch.codes[sample] & measured].append(batch.samples[sample])
         self.codes = list(twins)
         self.groups = list(twins.values())
-        self.single = union(1 << s for s, group in enumerate(self.groups) if len(group) == 1)
+        self.single = set_of([s for s, group in enumerate(self.groups) if len(group) == 1])
         self._unlimited = self._search(None)
 
     def verdict(self, limit: int | None) -> Verdict:
@@ -84,7 +84,8 @@ class Pattern:
             suspects = self._samples(self._in_few_negative_pools())
             return Verdict(Status.AMBIGUOUS, [], suspects, suspects, notes=[CUT_SHORT])
         fits: list[Fit] | None = bound
-        if limit is not None and limit < len(self.codes):
+        # A limit cannot matter if it has room for a sample a positive pool, and one more.
+        if limit is not None and limit < min(len(self.codes), self.positive.bit_count() + 1):
             fits, notes = self._search(limit)
         if fits is None:
             fits, notes, limit = bound, [CUT_SHORT], None
@@ -177,11 +178,8 @@ class Pattern:
         )
 
     def _in_few_negative_pools(self) -> int:
-        return union(
-            1 << suspect
-            for suspect, code in enumerate(self.codes)
-            if (code & ~self.positive).bit_count() <= self.errors
-        )
+        negatives = ((code & ~self.positive).bit_count() for code in self.codes)
+        return set_of([s for s, count in enumerate(negatives) if count <= self.errors])
 
     def _samples(self, suspects: int) -> list[int]:
         return sorted(sample for suspect in members(suspects) for sample in self.groups[suspect])

@@ -5,7 +5,7 @@ import re
 
 _YES = frozenset({"x", "+", "true", "t", "yes", "y", "pos", "positive", "✓", "✔"})
 _NO = frozenset({"-", "−", "–", "false", "f", "no", "n", "neg", "negative"})
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d++\.?\d*+|\.\d++)(e[+-]?\d++)?", re.IGNORECASE | re.ASCII)
 _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _GROUPED_THOUSANDS = re.compile(
     r"[+-]?[1-9]\d{0,2}(?P<mark>[,.'\xa0\u202f])\d{3}(?P<rest>((?P=mark)\d{3})*((?!(?P=mark))[.,]\d+)?)"

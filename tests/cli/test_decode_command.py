@@ -56,6 +56,16 @@ def test_retests_go_through_the_robot_and_back(poolpy):
     assert not Path("round3.csv").exists()
 
 
+def test_a_later_round_of_signals_is_judged_as_the_first_was(poolpy):
+    Path("first.csv").write_text(HEADER + "a,51.5,101.5,1.1,51.5,101.5,0.9\n")
+    Path("second.csv").write_text("pool,level\n1,48.2\n")
+    first = "decode", "design.csv", "first.csv", "--values", "signal", "--max-positives", 2
+    poolpy(*first, "--next-round", "round2.csv")
+    for results in "second.csv", "R2_P1":
+        row = table(poolpy(*first, "--round", "round2.csv", results).stdout).iloc[0]
+        assert (row.positives, row.strengths) == ("001,=1+1", "50.5,100.5")
+
+
 def test_a_round_that_may_have_been_pipetted_is_not_replaced(poolpy):
     for _ in range(2):
         assert poolpy("decode", "design.csv", "1,2,4,5", "--next-round", "next.csv").exit_code == 0

@@ -80,6 +80,15 @@ def test_numbers_are_the_designs_labels_and_the_reading_is_told():
     assert calls("1,4", Design(np.eye(4), pools="wxyz")) == {"1": "1001"}
 
 
+def test_numbers_match_only_where_the_designs_names_leave_no_doubt():
+    assert calls("2", Design(np.eye(2), pools=["R2_P1", "R2_P2"])) == {"1": "01"}
+    wells = Design(np.eye(4), pools=["A1", "A2", "B1", "B3"])
+    assert calls("A02,B01", wells) == {"1": "0110"}
+    for text in "2,3", "A3,B1":
+        with pytest.raises(InputError, match="the design has no pool"):
+            read(text, wells)
+
+
 def test_clicked_pools():
     assert read_readouts(["P2", "P3"], DESIGN).calls.to_numpy().tolist() == [[0, 1, 1, 0]]
     assert not read_readouts([], DESIGN).calls.to_numpy().any()

@@ -58,7 +58,7 @@ def test_several_readouts_share_their_next_round():
 def test_retesting_all_finds_a_positive_hidden_behind_another(paper_design):
     assert run_to_the_end(paper_design, [[0, 2]])[0].positives[0] == "RutR"
     table, _ = run_to_the_end(paper_design, [[0, 2]], "all")
-    assert "PdhR" in table.positives[0] + table.candidates[0]
+    assert table.positives[0] == "PdhR,RutR"
 
 
 def test_retests_outvote_a_wrong_pool():
@@ -69,6 +69,13 @@ def test_retests_outvote_a_wrong_pool():
         "S5",
         "P2",
     ]
+
+
+def test_a_split_with_pool_errors_ends_with_the_truth():
+    design = Design(np.eye(3).repeat(9, axis=0))
+    lost = measure(design, [])
+    table, _ = run_to_the_end(design, [[13]], first_results=lost, pool_errors=1)
+    assert (table.positives[0], table.overruled_pools[0]) == ("S14", "P2")
 
 
 def test_contradictions_do_not_call_for_rounds_without_end():
