@@ -1,7 +1,6 @@
 """Earlier stages' results, read back in the forms that the analysis works on."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -26,14 +25,23 @@ _NAMES = (
 def read_result(path: str | Path) -> pd.DataFrame:
     """One of our own tables."""
     table = read_table(path)
-    frame = pd.DataFrame(table.cells, columns=list(table.header), dtype=object)
-    for label in frame.columns.difference(_NAMES):
-        if len(frame) and frame[label].isin(("True", "False")).all():
-            frame[label] = frame[label] == "True"
-            continue
-        with suppress(ValueError):  # A column of words stays as it is.
-            frame[label] = pd.to_numeric(frame[label].mask(frame[label] == ""))
-    return frame
+    return pd.DataFrame(
+        {
+            label: cells if label in _NAMES else _typed(cells)
+            for label, cells in pd.DataFrame(
+                table.cells, columns=table.header, dtype=object
+            ).items()
+        }
+    )
+
+
+def _typed(cells: pd.Series) -> pd.Series:
+    if len(cells) and cells.isin(("True", "False")).all():
+        return cells == "True"
+    try:
+        return pd.to_numeric(cells.mask(cells == ""))
+    except ValueError:
+        return cells
 
 
 def read_matrix(path: str | Path) -> pd.DataFrame:

@@ -16,7 +16,7 @@ from poolpy_seq.report.run import Run
 logger = logging.getLogger(__name__)
 
 _POSITION = re.compile(r"(.+):(\d[\d,]*)")
-_FEWEST_SHOWN = 3
+_FEWEST_SHOWN, _MOST_SHOWN = 3, 100
 _MOST_PER_REQUEST = 10
 _MOST_POOLS = 16
 _MOST_CODES = 3
@@ -45,7 +45,8 @@ def choose_events(run: Run, events: pd.DataFrame) -> Showcase:
     order = pd.Index(run.design.samples).get_indexer(alone_first["sample"])
     ranks = alone_first.groupby("sample").cumcount().to_numpy()
     # Each sample's best, and then their next best until the gallery has a few.
-    strongest = alone_first.index[np.lexsort((order, ranks))][: max(sum(ranks == 0), _FEWEST_SHOWN)]
+    shown = np.clip(sum(ranks == 0), _FEWEST_SHOWN, _MOST_SHOWN)
+    strongest = alone_first.index[np.lexsort((order, ranks))[:shown]]
     others = events[~events["status"].isin((*CALLED, "background"))]
     unassigned = run.strength[others.index].groupby(others["status"]).idxmax()
     return Showcase(*(list(dict.fromkeys(group)) for group in (requested, strongest, unassigned)))

@@ -158,5 +158,5 @@ def _poor(agreement: pd.DataFrame | None, share: str, total: str) -> str:
 
 def _missed_sites(known: pd.DataFrame, calls: pd.Series) -> Iterator[str]:
     missed = known[(known["known"] >= _ENOUGH) & (known["recovered_pooled"] == 0)]
-    if names := [sample for sample in missed["sample"] if calls[sample]]:
+    if names := [sample for sample in missed["sample"] if calls[sample] >= _ENOUGH]:
         yield f"The events of {listing(names)} hold none of the known sites. Check the labels."

@@ -5,7 +5,7 @@ from poolpy_seq.report.verdict import judge
 from poolpy_seq.report.wording import percent
 from tests.seq.report.runs import events_of, run_of
 
-ALL_THREE = events_of(("unique", "a"), ("shared", "b", "c"), ("background",))
+ALL_THREE = events_of(*[("unique", "a")] * 5, ("shared", "b", "c"), ("background",))
 
 
 def table(**columns):
@@ -20,7 +20,7 @@ def agreement(shared, single, pooled):
 def test_a_clean_run_worked():
     verdict = judge(run_of(ALL_THREE, agreement=agreement(9, 10, 10)))
     assert (verdict.level, verdict.headline) == ("good", "The experiment worked")
-    assert "2 events went to 3 of 3 samples" in verdict.summary
+    assert "6 events went to 3 of 3 samples" in verdict.summary
     assert "confirms 90%" in verdict.summary
     assert not verdict.worries
     assert not verdict.limits
@@ -46,6 +46,11 @@ def test_a_run_whose_calls_may_be_wrong_is_never_said_to_have_worked(parts, word
         "Check 1 thing before using the results",
     )
     assert words in verdict.worries[0]
+
+
+def test_one_event_that_misses_the_known_sites_is_no_worry():
+    known = table(sample="b", known=9, recovered_pooled=0)
+    assert not judge(run_of(ALL_THREE, known_sites=known)).worries
 
 
 def test_results_that_nothing_else_confirms_are_said_to_be_so():
