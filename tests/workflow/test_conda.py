@@ -1,0 +1,121 @@
+"""Each rule's environment holds what the rule uses. No test here solves one with a real conda."""
+
+import ast
+import os
+import re
+import shlex
+import sys
+from fnmatch import fnmatch
+from pathlib import Path
+
+import pytest
+import yaml
+from rattler import MatchSpec
+
+from poolpy_seq.simulation.demo import write_demo
+from tests.workflow import stand_in_conda
+from tests.workflow.running import POOLPY, ROOT, call, tables
+
+PACKAGE_OF = {"yaml": "pyyaml", "python_calamine": "python-calamine", "isal": "xopen"}
+PACKAGE_OF["markupsafe"] = "jinja2"
+RULES = {
+    rule.split(":")[0]: rule
+    for path in sorted(ROOT.glob("workflow/rules/*.smk"))
+    for rule in re.split(r"^ *rule ", path.read_text(), flags=re.M)[1:]
+}
+
+
+def packages(spec):
+    return {
+        MatchSpec(line).name.normalized for line in yaml.safe_load(spec.read_text())["dependencies"]
+    }
+
+
+def source_of(module):
+    stem = ROOT / module.replace(".", "/")
+    return next(
+        (path for path in (stem / "__init__.py", stem.with_suffix(".py")) if path.exists()), None
+    )
+
+
+def imported_on_loading(path):
+    for node in ast.parse(path.read_bytes()).body:
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            package = path.relative_to(ROOT).parts[: -node.level] if node.level else ()
+            module = ".".join([*package, *filter(None, [node.module])])
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+def outside_packages(script):
+    """What the script needs in order to start, through every module of ours that it reaches."""
+    seen, waiting, needed = set(), [script], set()
+    while waiting:
+        for module in imported_on_loading(waiting.pop()):
+            parts = module.split(".")
+            if not parts[0].startswith("poolpy_"):
+                needed.add(parts[0])
+            ours = {source_of(".".join(parts[:end])) for end in range(1, len(parts) + 1)}
+            waiting += ours - seen - {None}
+            seen |= ours
+    return {PACKAGE_OF.get(name, name.lower()) for name in needed - sys.stdlib_module_names}
+
+
+@pytest.mark.parametrize("spec", sorted(ROOT.glob("envs/*.yaml")), ids=lambda path: path.stem)
+def test_an_environment_is_pinned_and_used(spec):
+    content = yaml.safe_load(spec.read_text())
+    assert content["channels"] == ["conda-forge", "bioconda", "nodefaults"]
+    assert all(MatchSpec(line, strict=True).version for line in content["dependencies"])
+    assert any(spec.name in rule for rule in RULES.values())
+
+
+@pytest.mark.parametrize("name", RULES)
+def test_a_rule_states_its_needs_and_its_environment_holds_its_imports(name):
+    rule = RULES[name]
+    needs = ["log", "conda"]
+    if "localrule: True" not in rule:
+        needs += ["benchmark", "threads", "resources"]
+    assert [need for need in needs if f" {need}:" not in rule] == []
+    for script in re.findall(r"scripts/\w+\.py", rule):
+        for spec in re.findall(r"envs/\w+\.yaml", rule):
+            assert outside_packages(ROOT / "workflow" / script) <= packages(ROOT / spec)
+
+
+@pytest.fixture(scope="module")
+def with_conda(bare_snakemake, repository, tmp_path_factory):
+    """Runs a project from a clone, where the only way to a program is a rule's environment."""
+    base = tmp_path_factory.mktemp("conda")
+    programs = base / "bin"
+    programs.mkdir()
+    hidden = [pattern for patterns in stand_in_conda.PROGRAMS.values() for pattern in patterns]
+    for program in Path("/usr/bin").iterdir():
+        if not any(fnmatch(program.name, pattern) for pattern in hidden):
+            (programs / program.name).symlink_to(program)
+    command = shlex.join([sys.executable, stand_in_conda.__file__, str(base)])
+    (programs / "conda").unlink(missing_ok=True)
+    (programs / "conda").write_text(f'#!/bin/sh\nPATH="$STAND_IN_PROGRAMS" exec {command} "$@"\n')
+    (programs / "conda").chmod(0o755)
+    (programs / "activate").write_text('export PATH="$1/bin:$PATH" CONDA_PREFIX="$1"\n')
+    env = {"PATH": str(programs), "STAND_IN_PROGRAMS": os.environ["PATH"]}
+    snakemake = [bare_snakemake, "--cores", "2", "--conda-prefix", base / "envs"]
+    return lambda folder, *words: call(
+        [*snakemake, "--directory", folder, *words], repository, env=env
+    )
+
+
+@pytest.mark.conda
+def test_the_demo_needs_nothing_but_snakemake_and_conda(with_conda, demo_tables, tmp_path):
+    write_demo(tmp_path)
+    with_conda(tmp_path, "--use-conda")
+    assert tables(tmp_path) == demo_tables
+    assert (tmp_path / "results/report.html").stat().st_size > 10_000
+
+
+@pytest.mark.conda
+@pytest.mark.parametrize("example", ["counts", "regions", "tracks"])
+def test_so_do_the_other_assays(with_conda, example, tmp_path):
+    call([*POOLPY, "init", ".", "--example", example], tmp_path)
+    with_conda(tmp_path, "decode", "--sdm", "conda")
+    (table,) = tmp_path.glob("results/decoded/[ef]*s.tsv")
+    assert "\tunique\t" in table.read_text()
