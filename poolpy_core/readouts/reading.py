@@ -1,11 +1,9 @@
 """Readouts from a file as people and instruments save it."""
 
 import logging
-import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from enum import Enum, auto
 from itertools import filterfalse
 from pathlib import Path
 
@@ -20,24 +18,9 @@ from .layouts import HEADER_LABELS, Layout, find_layout, is_bio_rad
 from .pool_calls import Readouts, call_pools, calls_table, check_values
 from .pool_labels import PoolLabels, without_replicate
 from .pool_lists import from_positive_pools, read_lists
+from .roles import Role, sort_out
 
 logger = logging.getLogger(__name__)
-
-_ENDING = r"[\W_]*+(control|ctrl|ctl)?[\W_]*+\d*+"
-_NEGATIVE_CONTROL = re.compile(
-    r"(ntc|nc|nec|neg(ative)?|blank|water|h2o|buffer|mock|dmso|vehicle|unstim(ulated)?|notemplate)"
-    + _ENDING
-)
-_POSITIVE_CONTROL = re.compile(r"(ptc|pc|pos(itive)?)" + _ENDING)
-_OTHER_CONTROL = re.compile(r"(control|ctrl|standard|std|nrt)[\W_]*\d*")
-
-
-class _Role(Enum):
-    POOL = auto()
-    NEGATIVE_CONTROL = auto()
-    POSITIVE_CONTROL = auto()
-    LEFT_OUT = auto()
-    UNKNOWN = auto()
 
 
 def read_readouts(
@@ -64,7 +47,7 @@ def read_readouts(
     layout = find_layout(grid, labels, values)
     if layout is None:
         return read_lists(grid, labels)
-    layout, roles, notes = _sorted_out(layout, labels, controls, ignore)
+    layout, roles, notes = sort_out(layout, labels, controls, ignore)
     absent = [name for name in controls if label_key(name) not in map(label_key, roles)]
     if absent and first_round is None:
         raise InputError(f"{grid.source}: there is no control {listing(absent)}. Check its name.")
@@ -89,11 +72,14 @@ def read_readouts(
     )
     pools, negative, positive = (
         _columns(frame, labels, roles, role)
-        for role in (_Role.POOL, _Role.NEGATIVE_CONTROL, _Role.POSITIVE_CONTROL)
+        for role in (Role.POOL, Role.NEGATIVE_CONTROL, Role.POSITIVE_CONTROL)
     )
+    if skipped := pools.columns.intersection([labels.find(name) for name in ignore]).tolist():
+        pools = pools * np.where(pools.columns.isin(skipped), np.nan, 1)
+        notes.append(f"Left out, and so not measured: {listing(skipped)}.")
     if pools.columns.has_duplicates:
         most = pools.columns.value_counts().max()
-        notes.append(f"Repeated pools were taken as replicates, up to {most} of a pool.")
+        notes.append(f"Repeated rows or columns were taken as replicates, up to {most} of a pool.")
     if values == "binary" and len(frame.columns) == len(design.pools):
         marks = pools.to_numpy()
         found = Readouts(calls_table(marks == 1, ~np.isnan(marks), pools.index, pools.columns))
@@ -111,72 +97,10 @@ def read_readouts(
     return replace(found, notes=(*layout.notes, *notes, *found.notes))
 
 
-def _sorted_out(
-    layout: Layout, labels: PoolLabels, controls: Collection[str], ignore: Collection[str]
-) -> tuple[Layout, dict[str, _Role], list[str]]:
-    """Each label's role, and the layout without what is left out."""
-    source = layout.table.source
-    control_keys, ignored = ({label_key(name) for name in names} for names in (controls, ignore))
-    kinds = dict(zip(layout.labels, layout.kinds or [""] * len(layout.labels), strict=True))
-    roles = {
-        label: _role(label, kind, labels, control_keys, ignored) for label, kind in kinds.items()
-    }
-
-    kept_labels = np.array([roles[label] != _Role.LEFT_OUT for label in layout.labels], np.bool_)
-    kept_names = _not_among(layout.names, ignored)
-    if layout.targets:
-        kept_labels &= _not_among(layout.targets, ignored)
-    rows, columns = (
-        (kept_labels, kept_names) if layout.pools_are_rows else (kept_names, kept_labels)
-    )
-    if not rows.any() or not columns.any():
-        raise InputError(f"{source}: there are no results below the header. Check the file.")
-    layout = layout._replace(
-        table=layout.table if rows.all() else layout.table.rows(rows),
-        columns=_kept(layout.columns, columns),
-        labels=_kept(layout.labels, kept_labels),
-        names=_kept(layout.names, kept_names),
-        targets=layout.targets and _kept(layout.targets, rows),
-        omitted=None if layout.omitted is None else layout.omitted[rows],
-    )
-    notes = labels.how_read(roles)
-    for role in _Role.NEGATIVE_CONTROL, _Role.POSITIVE_CONTROL, _Role.LEFT_OUT:
-        if named := [label for label in roles if roles[label] == role]:
-            notes.append(f"{role.name.replace('_', ' ').capitalize()}: {listing(named)}.")
-    return layout, roles, notes
-
-
-def _role(
-    label: str, kind: str, labels: PoolLabels, controls: set[str], ignored: set[str]
-) -> _Role:
-    key, kind = label_key(label), label_key(kind)
-    if key in ignored:
-        return _Role.LEFT_OUT
-    if labels.find_replicate(label):
-        return _Role.POOL
-    key = label_key(without_replicate(label)) if key not in controls else key
-    if key in controls or _NEGATIVE_CONTROL.fullmatch(key) or _NEGATIVE_CONTROL.fullmatch(kind):
-        return _Role.NEGATIVE_CONTROL
-    if _POSITIVE_CONTROL.fullmatch(key) or _POSITIVE_CONTROL.fullmatch(kind):
-        return _Role.POSITIVE_CONTROL
-    is_control = _OTHER_CONTROL.fullmatch(key) or _OTHER_CONTROL.fullmatch(kind)
-    return _Role.LEFT_OUT if is_control else _Role.UNKNOWN
-
-
-def _not_among(names: list[str], keys: set[str]) -> np.ndarray:
-    if not keys:
-        return np.ones(len(names), np.bool_)
-    return np.array([label_key(name) not in keys for name in names], np.bool_)
-
-
-def _kept(items: list, which: np.ndarray) -> list:
-    return items if which.all() else [items[place] for place in np.flatnonzero(which)]
-
-
-def _check_pools(layout: Layout, labels: PoolLabels, roles: dict[str, _Role], values: str) -> None:
+def _check_pools(layout: Layout, labels: PoolLabels, roles: dict[str, Role], values: str) -> None:
     source, part = layout.table.source, "row" if layout.pools_are_rows else "column"
     problems = Problems()
-    if unknown := [label for label, role in roles.items() if role == _Role.UNKNOWN]:
+    if unknown := [label for label, role in roles.items() if role == Role.UNKNOWN]:
         problems.add(
             f"{source}: {labels.unknown(unknown)} Rename the {part}, or name it with --control "
             "or --ignore."
@@ -229,8 +153,8 @@ def _frame(
 
 
 def _columns(
-    frame: pd.DataFrame, labels: PoolLabels, roles: dict[str, _Role], role: _Role
+    frame: pd.DataFrame, labels: PoolLabels, roles: dict[str, Role], role: Role
 ) -> pd.DataFrame:
     is_wanted = [roles[label] == role for label in frame.columns]
     wanted = frame if all(is_wanted) else frame.loc[:, is_wanted]
-    return wanted.rename(columns=labels.find_replicate) if role == _Role.POOL else wanted
+    return wanted.rename(columns=labels.find_replicate) if role == Role.POOL else wanted

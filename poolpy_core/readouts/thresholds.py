@@ -25,6 +25,7 @@ _DOMINANT_GAP = 0.75
 # Noise cut off at zero leaves half the levels at zero. With more, any other may be a detection.
 _SPARSE = 0.55
 _ENOUGH_POOLS = 4
+_MANY_POOLS = 10
 _ENOUGH_READOUTS = 5
 _CELLS_PER_CHUNK = 200_000
 
@@ -49,7 +50,7 @@ def signal_cutoffs(levels: Floats, replicate_noise: Floats, control: Floats) -> 
     plain = _Ranked(levels[some], scale, replicate_noise[some], 0.0).plain_spreads()
     shared = _typical(plain) if len(levels) >= _ENOUGH_READOUTS else 0.0
     parts = [
-        _Ranked(levels[rows], scale, replicate_noise[rows], shared).cutoffs(control[rows])
+        _cutoffs(levels[rows], scale, replicate_noise[rows], shared, control[rows])
         for rows in (slice(start, start + size) for start in range(0, len(levels), size))
     ]
     return Cutoffs(*map(np.concatenate, zip(*parts, strict=True)))
@@ -204,6 +205,20 @@ class _Ranked:
 
     def _at_top(self, table: Floats) -> Floats:
         return np.take_along_axis(table, self.top[:, None], axis=1)[:, 0]
+
+
+def _cutoffs(
+    levels: Floats, scale: _Scale, replicate_noise: Floats, shared: float, control: Floats
+) -> Cutoffs:
+    ranked = _Ranked(levels, scale, replicate_noise, shared)
+    found = ranked.cutoffs(control)
+    # One pool far below many others is more likely a failed well than the only negative.
+    lone = ranked.has_gap & (ranked.top == 0) & (ranked.measured >= _MANY_POOLS)
+    if lone.any():
+        rest = _Ranked(ranked.levels[lone, 1:], scale, replicate_noise[lone], shared)
+        negative_to, found.positive_above[lone] = rest.cutoffs(control[lone])
+        found.negative_to[lone] = np.where(rest.has_gap, negative_to, found.negative_to[lone])
+    return found
 
 
 def _running_mean_and_spread(heights: Floats) -> tuple[Floats, Floats]:

@@ -34,10 +34,13 @@ def called(levels, values="signal", pools=None, **options):
         ([1.1, np.nan, 1.0, 1.2, 0.8, 0.9, 10.4], "0?00001"),
         ([50.1, 50.0, 55.0, 55.2], "00??"),
         ([12.5, 13.1], "??"),
+        ([0.4, 101, 97, 105, 99, 103, 94, 98, 520, 480], "0000000011"),
+        ([0.4, 101, 97, 105, 99, 103, 94, 98, 102, 96], "0?????????"),
     ],
     ids=[
         *("gap", "weak and strong", "one negative", "about zero", "small shift", "no noise"),
         *("flat", "zeros", "weak pool", "missing", "shift in few pools", "too few"),
+        *("failed well", "failed well or all positive"),
     ],
 )
 def test_signals(levels, expected):

@@ -98,6 +98,7 @@ def test_an_empty_cell_is_not_a_negative_unless_the_user_says_so():
     text = "readout,P1,P2,P3,P4\na,x,,NA,0\n"
     assert calls(text) == {"a": "1??0"}
     assert calls(text, empty_is_negative=True) == {"a": "10?0"}
+    assert calls(text, ignore=["P4"]) == {"a": "1???"}
 
 
 def test_yes_and_no_replicates_that_disagree_are_not_known():
