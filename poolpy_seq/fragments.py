@@ -1,5 +1,6 @@
 """A library's fragments: the one form that reads, BAM and BED all take before peak calling."""
 
+import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -42,8 +43,15 @@ class Fragments:
     def save(self, path: str | Path) -> None:
         # Steps between sorted starts are small numbers, which compress well.
         steps = np.diff(self.starts, prepend=0)
-        with replacing(path) as draft, draft.open("wb") as stream:
-            np.savez_compressed(stream, steps=steps, lengths=self.lengths, copies=self.copies)
+        arrays = {"steps": steps, "lengths": self.lengths, "copies": self.copies}
+        # This is np.savez_compressed at a level that takes a seventh of its time.
+        with (
+            replacing(path) as draft,
+            zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        ):
+            for name, values in arrays.items():
+                with archive.open(f"{name}.npy", "w", force_zip64=True) as stream:
+                    np.save(stream, values)
 
     @property
     def ends(self) -> Positions:

@@ -78,7 +78,7 @@ def make_calls(
             runner_up, rival_chance = join_names(owners[codes[0]][1:2]), probability
 
         called = codes if status in CALLED else []
-        open_codes = np.flatnonzero(present[event] > _LEAST_CANDIDATE)
+        open_codes = np.flatnonzero(present[event] > _LEAST_CANDIDATE).tolist()
         candidates = [name for code in open_codes if code not in called for name in owners[code]]
         yield Call(
             status,

@@ -94,13 +94,11 @@ def pool_checks(design: Design, depths: Floats, lit: Flags, dropped: Flags) -> I
     shallow, silent = shallow_pools(depths), silent_pools(lit)
     for number, pool in enumerate(design.pools):
         share = depths[number] / max(np.median(depths), 1e-9)
-        worry = (
-            f"Pool {pool} has {share:.1%} of the usual depth and was left out. Sequence it again."
-        )
+        worry = f"The pool {pool} has {share:.1%} of the usual depth, and was left out. Repeat it."
         yield verdict("pool_depth", pool, share, worry if shallow[number] else "")
 
         members = listing(list(compress(design.samples, design.matrix[:, number])))
-        worry = f"Pool {pool} shows next to no enrichment" + (
+        worry = f"The pool {pool} shows next to no enrichment" + (
             ": it seems to have failed, and was left out. Repeat its assay."
             if dropped[number]
             else f", and was decoded as if its samples ({members}) gave no signal. If the pool "

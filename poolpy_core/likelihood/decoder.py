@@ -55,8 +55,7 @@ def decode_counts(
         raise InputError("direction must be gain or loss, and min_probability from 0.5 to 1.")
     loss = direction == "loss"
     pool_depths = np.asarray(signal.background.sum(axis=0) if depths is None else depths, float)
-    change = (signal.counts - signal.background) * (-1 if loss else 1)
-    deviations = change / np.maximum(signal.spread, 1)
+    deviations = -signal.deviations if loss else signal.deviations
     lit = deviations > _LIT
 
     def decode_without(dropped: Flags) -> tuple[pd.DataFrame, Flags, checks.Check]:

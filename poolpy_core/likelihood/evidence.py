@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from .signal import Floats, Signal, log_absent_chance, log_count_chance
@@ -19,7 +20,9 @@ MAX_SHIFT = 20
 STRIDE = 2
 #: How loosely a pool's level may follow strength times gain, as scales of a Student's t in logs.
 SCATTERS = np.array([0.12, 0.2, 0.32, 0.5, 0.8])
-_TAIL_DEGREES = 4
+_TAIL_DEGREES = 3
+# Strong sites saturate, which evens out their pools. Faint ones feel every difference between them.
+_ORDINARY_ENRICHMENT, _SCATTER_SLOPE, _SCATTER_RANGE = 8.0, -0.25, (0.7, 1.6)
 # A trace of a strong event reaches the other pools, by carry-over or index hopping.
 _BLEED = 0.003
 # Beyond this a pool is present without doubt, and single precision would lose the detail.
@@ -61,10 +64,14 @@ class Ladder:
 
     @cached_property
     def sums(self) -> NDArray[np.int16]:
-        """The rung on which the levels of two rungs, added, come to lie."""
+        """The rung of two levels added: by each one's lowest rung, then by each one's strength."""
         rungs = RUNG * np.arange(len(self.levels))
         added = np.rint(np.logaddexp(rungs[:, None], rungs) / RUNG)
-        return np.minimum(added, len(rungs) - 1).astype(np.int16)
+        added = np.minimum(added, len(rungs) - 1).astype(np.int16)
+        span = STRIDE * self.strengths
+        return np.ascontiguousarray(
+            sliding_window_view(added, (span, span))[..., ::STRIDE, ::STRIDE]
+        )
 
     @cached_property
     def blurs(self) -> NDArray[np.float32]:
@@ -72,7 +79,9 @@ class Ladder:
         # Rungs far past the ends are counted with the end ones.
         count = len(self.levels)
         true_rungs = np.arange(-count, 2 * count)
-        gaps = RUNG * (true_rungs[:, None] - np.arange(count)) / SCATTERS[:, None, None]
+        looseness = np.clip((self.levels / _ORDINARY_ENRICHMENT) ** _SCATTER_SLOPE, *_SCATTER_RANGE)
+        scales = SCATTERS[:, None, None] * looseness
+        gaps = RUNG * (true_rungs[:, None] - np.arange(count)) / scales
         weights = (1 + gaps**2 / _TAIL_DEGREES) ** (-(_TAIL_DEGREES + 1) / 2)
         weights /= weights.sum(axis=1, keepdims=True)
         blurs = weights[:, count : 2 * count].copy()
@@ -124,5 +133,6 @@ class Evidence:
 def log_sum_exp(values: NDArray, axis: int = -1) -> NDArray:
     most = values.max(axis=axis, keepdims=True)
     # The floor keeps exp away from subnormal numbers, which are slow.
-    total = np.exp(np.maximum(values - most, -60)).sum(axis=axis)
+    shares = values - most
+    total = np.exp(np.maximum(shares, -60, out=shares), out=shares).sum(axis=axis)
     return np.log(total) + most.squeeze(axis)

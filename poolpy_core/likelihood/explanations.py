@@ -16,11 +16,13 @@ BACKGROUND, INCONSISTENT, FIRST_SOURCE = 0, 1, 2
 
 # The chance that a pool shows a signal of its own beside a source's event.
 _STRAY_POOL = 1e-3
-# Pairs are weighed in full only where a quick score leaves them a chance.
+# Sources and pairs are weighed in full only where a quick score, from which pools are lit, leaves
+# them a chance. Margins are in log odds.
+_SOURCE_MARGIN = 12.0
 _SHORTLIST = 24
 _MOST_PAIRS = 24
 _PAIR_MARGIN = 7.0
-_PAIRS_AT_ONCE = 1000
+_PAIRS_AT_ONCE = 400
 
 
 @dataclass(frozen=True)
@@ -51,23 +53,26 @@ class Explanations:
 def explain(evidence: Evidence, model: Model) -> Explanations:
     presence = evidence.presence(model.typical_strengths)
     stray = np.logaddexp(0, np.log(_STRAY_POOL) + presence)
-    by_strength = np.stack(
-        [odds_by_strength(evidence, model, source) for source in range(len(model.codes))], axis=1
-    )
-    alone = log_sum_exp(by_strength) + np.log(model.source_events) + stray @ ~model.codes.T
-    simple = np.column_stack(
-        [
-            np.full(len(evidence), np.log(model.background_events)),
-            np.log(model.inconsistent_events) + _odds_of_any_pattern(presence),
-            alone,
-        ]
-    )
+    besides = stray @ ~model.codes.T + np.log(model.source_events)
+    quick_alone = presence @ model.codes.T + besides
+    best_quick = quick_alone.max(axis=1, keepdims=True)
+
+    by_strength = np.empty((*quick_alone.shape, evidence.ladder.strengths), np.float32)
+    is_weighed = quick_alone > best_quick - _SOURCE_MARGIN
+    _weigh(by_strength, is_weighed, evidence, model)
+    alone = np.full(quick_alone.shape, -np.inf)
+    alone[is_weighed] = log_sum_exp(by_strength[is_weighed]) + besides[is_weighed]
+    background = np.full((len(evidence), 1), np.log(model.background_events))
+    inconsistent = np.log(model.inconsistent_events) + _odds_of_any_pattern(presence)
+    simple = np.column_stack([background, inconsistent, alone])
 
     pairs, quick = _likeliest_pairs(presence, stray, model)
-    # The quick score takes no notice of heights, so it is held against its like for one source.
-    quick_alone = presence @ model.codes.T + stray @ ~model.codes.T + np.log(model.source_events)
-    to_beat = np.minimum(simple.max(axis=1), np.maximum(quick_alone.max(axis=1), simple[:, 0]))
-    events, columns = np.nonzero(quick > to_beat[:, None] - _PAIR_MARGIN)
+    # Quick scores ignore heights, so a pair need only come near the lower of the two measures.
+    to_beat = np.minimum(simple.max(axis=1, keepdims=True), np.maximum(best_quick, background))
+    events, columns = np.nonzero(quick > to_beat - _PAIR_MARGIN)
+    is_paired = np.zeros_like(is_weighed)
+    is_paired[events[:, None], pairs[events, columns]] = True
+    _weigh(by_strength, is_paired & ~is_weighed, evidence, model)
     paired = np.full(quick.shape, -np.inf)
     for first in range(0, len(events), _PAIRS_AT_ONCE):
         rows = events[first : first + _PAIRS_AT_ONCE], columns[first : first + _PAIRS_AT_ONCE]
@@ -83,11 +88,20 @@ def explain(evidence: Evidence, model: Model) -> Explanations:
     return Explanations(np.exp(odds - log_sum_exp(odds)[:, None]), pairs)
 
 
+def _weigh(
+    by_strength: NDArray[np.float32], wanted: NDArray[np.bool_], evidence: Evidence, model: Model
+) -> None:
+    """Fill in `odds_by_strength` for the wanted events and sources."""
+    for source in np.flatnonzero(wanted.any(axis=0)).tolist():
+        events = np.flatnonzero(wanted[:, source])
+        by_strength[events, source] = odds_by_strength(evidence, model, source, events)
+
+
 def odds_by_strength(
     evidence: Evidence,
     model: Model,
     source: int,
-    events: slice | NDArray[np.int64] = slice(None),
+    events: NDArray[np.int64],
     scatter: int | None = None,
 ) -> NDArray[np.float32]:
     """Log odds of one source at each strength against nothing, with the strength's own chance."""
@@ -151,19 +165,27 @@ def _odds_of_pairs(
     ladder = evidence.ladder
     first, second = by_strength[events, one], by_strength[events, other]
     common = model.codes[one] & model.codes[other]
+    odds = log_sum_exp(first) + log_sum_exp(second)
+    meet = common.any(axis=1)
+    if not meet.any():
+        return odds
+    events, one, other, first, second, common = (
+        part[meet] for part in (events, one, other, first, second, common)
+    )
     joint = np.zeros((len(events), ladder.strengths, ladder.strengths), np.float32)
-    for pool in np.flatnonzero(common.any(axis=0)):
+    for pool in np.flatnonzero(common.any(axis=0)).tolist():
         rows = np.flatnonzero(common[:, pool])
         curves, rungs = [], []
         for sources, own_odds in ((one[rows], first), (other[rows], second)):
             curves.append(_curves(evidence, events[rows], pool, model.scatters[sources]))
             rungs.append(ladder.unshifted + model.shifts[sources, pool][:, None])
             own_odds[rows] -= np.take_along_axis(curves[-1], rungs[-1], axis=1)
-        added = ladder.sums[rungs[0][:, :, None], rungs[1][:, None, :]]
-        curve = (curves[0] + curves[1]) / 2
-        joint[rows] += curve[np.arange(len(rows))[:, None, None], added]
+        added = ladder.sums[rungs[0][:, 0], rungs[1][:, 0]]
+        added = added + len(ladder.levels) * np.arange(len(rows))[:, None, None]
+        joint[rows] += ((curves[0] + curves[1]) / 2).take(added)
     joint += first[:, :, None] + second[:, None, :]
-    return log_sum_exp(joint.reshape(len(events), -1))
+    odds[meet] = log_sum_exp(joint.reshape(len(events), -1))
+    return odds
 
 
 def _curves(

@@ -14,7 +14,7 @@ from .explanations import INCONSISTENT, Explanations, explain, odds_by_strength
 from .model import TYPICAL_GAIN_SPREAD, TYPICAL_PAIR_RATE, TYPICAL_SCATTER, Model
 from .signal import Floats, Signal
 
-_ROUNDS = 12
+_ROUNDS = 10
 _MOST_EVENTS = 8000
 _LEAST_PROBABILITY = 0.02
 _SHIFTS = np.arange(-MAX_SHIFT, MAX_SHIFT + 1)

@@ -62,6 +62,12 @@ class Signal:
         return np.sqrt(self.background + (self.noise * self.background) ** 2)
 
     @property
+    def deviations(self) -> Floats:
+        """Standard deviations above the background, on the square-root scale that suits counts."""
+        rise = np.sqrt(self.counts + 0.375) - np.sqrt(self.background + 0.375)
+        return 2 * rise / np.sqrt(1 + self.noise**2 * self.background)
+
+    @property
     def enrichment(self) -> Floats:
         """Counts over background, drawn towards one where both are tiny."""
         return (self.counts + 1) / (self.background + 1)

@@ -4,27 +4,33 @@ Pools have swells of background that the controls lack. So a window's level is f
 pool's own flanks, near and far, with weights fitted to the stretches that hold no peak.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import maximum_filter1d
 from scipy.optimize import nnls
 from scipy.special import expit
 
-from poolpy_core.likelihood.signal import Floats, estimate_noise
+from poolpy_core.likelihood.signal import Floats
 from poolpy_seq.decoding.bias import shared_bias
 from poolpy_seq.decoding.bins import BINS_PER_WINDOW, Bins, grouped, sliding_sums, some_of
+from poolpy_seq.decoding.peak_shape import PeakShape
 
 # Levels are worked out in cells of a third of a window.
 _CELL = 3
 _WINDOW = BINS_PER_WINDOW // _CELL
-# Rings of flank around a window, by the number of windows that each encloses.
-_RINGS = (3, 9, 41)
-_PEAK_DEVIATIONS = 3.0
+# Rings of flank around a window, by the number of windows inside each edge.
+_RINGS = (1, 3, 9, 41)
+# The nearest ring is of use only if it holds little of a peak itself.
+_LEAST_SHARE_IN_WINDOW = 0.78
+# Standard deviations at which a window is masked as a peak.
+_ABOVE_SWELLS, _ABOVE_FLANKS = 2.75, 2.25
+_ROUNDS = 4
+_NOISE_LADDER = np.array([0.05, 0.15, 0.25, 0.4, 0.7, 1.2])
 _DARK_DEVIATIONS = 2.0
 _FEWEST_PLACES = 60
-_NOISE_IF_UNKNOWN = 0.4
+_TYPICAL_NOISE = 0.3
 
 Flags = NDArray[np.bool_]
 
@@ -39,17 +45,20 @@ class Background:
     shared_noise: float
 
     @classmethod
-    def estimate(cls, counts: Bins, control: Bins, rates: Floats) -> "Background":
+    def estimate(cls, counts: Bins, control: Bins, rates: Floats, shape: PeakShape) -> "Background":
         """There is a whole number of windows. `rates` are per bin."""
         bias, bias_noise = shared_bias(control)
-        cell_bias, known_noise = grouped(bias, _CELL), grouped(bias_noise, _CELL) / _CELL
+        cell_bias = grouped(bias, _CELL)
+        # The noise that is measured below already holds the usual part of the bias's.
+        unusual_noise = np.sqrt(np.maximum(bias_noise**2 - np.median(bias_noise) ** 2, 0))
+        rings = _RINGS if shape.share_in_window >= _LEAST_SHARE_IN_WINDOW else _RINGS[1:]
         expected, noise = np.empty_like(counts), np.empty_like(counts)
         quiet = np.ones(len(cell_bias), dtype=bool)
         for pool, rate in enumerate(np.maximum(rates, 1e-9)):
             cells = grouped(counts[:, pool], _CELL)
-            level, own_noise, is_quiet = _pool_level(cells, rate * cell_bias, known_noise)
+            level, own_noise, is_quiet = _pool_level(cells, rate * cell_bias, rings)
             expected[:, pool] = rate * bias * np.repeat(level, _CELL)
-            noise[:, pool] = np.hypot(bias_noise, np.repeat(own_noise, _CELL))
+            noise[:, pool] = np.hypot(unusual_noise, np.repeat(own_noise, _CELL))
             quiet &= is_quiet
         return cls(expected, noise, _shared_noise(counts, expected, _CELL * some_of(quiet) + 1))
 
@@ -69,47 +78,68 @@ class Background:
 
 
 def _pool_level(
-    counts: Floats, expected: Floats, known_noise: Floats
+    counts: Floats, expected: Floats, rings: Sequence[int]
 ) -> tuple[Floats, Floats, Flags]:
-    """By cell: the pool's multiple of `expected`, its relative error, and where no peak is near."""
-    observed, plain = sliding_sums(counts, _WINDOW), sliding_sums(expected, _WINDOW)
-    ratios = (observed + 1) / (plain + 1)
-    # Only the lower half of the ratios is free of peaks.
-    low, middle = np.log(np.quantile(ratios, [0.16, 0.5]))
-    swell = np.sqrt(max((middle - low) ** 2 - 1 / (np.median(plain) + 1), 0.01))
-    is_peak = is_tall = _stands_out(observed, plain, swell)
+    """By cell: the pool's multiple of `expected`, its relative error, and where it has no peak."""
 
-    level = np.ones(len(counts))
-    for _ in range(3):
-        quiet = ~maximum_filter1d(is_peak, _WINDOW)
-        fitted = some_of(quiet)
+    def in_rings(values: Floats) -> Floats:
+        enclosed = [sliding_sums(values, _WINDOW * windows) for windows in rings]
+        return np.diff(enclosed, axis=0).clip(min=0).T
+
+    observed, plain = sliding_sums(counts, _WINDOW), sliding_sums(expected, _WINDOW)
+    trace = expected.mean() / 100
+    ring_exposures = in_rings(expected + trace)
+    mean, level, noise = 1.0, np.ones(len(counts)), _NOISE_LADDER[-1]
+    fitted = some_of(plain > 0)
+    for _ in range(_ROUNDS):
+        swell = _lower_spread(observed[fitted], mean * plain[fitted])
+        is_peak = _deviations(observed, mean * plain, swell) > _ABOVE_SWELLS
+        is_peak |= _deviations(observed, level * plain, noise) > _ABOVE_FLANKS
+        fitted = some_of(~is_peak)
         if len(fitted) < _FEWEST_PLACES:
-            return level, np.full(len(counts), _NOISE_IF_UNKNOWN), quiet
-        filled = np.where(is_peak, expected * level, counts)
-        rings = _rings(filled + expected.mean() / 100) / _rings(expected + expected.mean() / 100)
+            return level, np.full(len(counts), _TYPICAL_NOISE), ~is_peak
+        mean = (observed[fitted].sum() + 1) / (plain[fitted].sum() + 1)
+        filled = np.where(is_peak, level * expected, counts)
+        flanks = in_rings(filled + trace) / ring_exposures - mean
         care = 1 / np.sqrt(swell**2 + 1 / (plain[fitted] + 0.1))
-        weights = nnls((rings[fitted] - 1) * care[:, None], (observed / plain - 1)[fitted] * care)[
-            0
-        ]
+        rises = observed[fitted] / plain[fitted] - mean
+        weights = nnls(flanks[fitted] * care[:, None], rises * care)[0]
         weights /= max(weights.sum(), 1)
-        level = np.maximum(1 + (rings - 1) @ weights, 0.05)
-        noise = estimate_noise(observed[fitted], (plain * level)[fitted], known_noise[fitted])
-        is_peak = is_tall | _stands_out(observed, plain * level, np.hypot(noise, known_noise))
+        level = np.maximum(mean + flanks @ weights, 0.05)
+        noise = _lower_spread(observed[fitted], level[fitted] * plain[fitted])
 
     # Where peaks hide the flanks, the level is as uncertain as if it had not been measured.
-    hidden = (_rings(is_peak.astype(float)) / _rings(np.ones(len(counts)))) @ weights
-    return level, np.sqrt(noise**2 + hidden * max(swell**2 - noise**2, 0)), quiet
+    hidden = (in_rings(is_peak.astype(float)) / (_WINDOW * np.diff(rings))) @ weights
+    return level, np.sqrt(noise**2 + hidden * max(swell**2 - noise**2, 0)), ~is_peak
 
 
-def _rings(values: Floats) -> Floats:
-    """For each cell, the sum in each ring around its window."""
-    enclosed = [sliding_sums(values, _WINDOW * windows) for windows in (1, *_RINGS)]
-    return np.diff(enclosed, axis=0).clip(min=0).T
+def _deviations(observed: Floats, expected: Floats, noise: Floats | float) -> Floats:
+    """Near enough normal, whether counting noise or a log-normal background dominates."""
+    steady = np.arcsinh(noise * np.sqrt(observed + 0.375)) - np.arcsinh(
+        noise * np.sqrt(expected + 0.125)
+    )
+    return 2 * steady / noise
 
 
-def _stands_out(observed: Floats, expected: Floats, noise: Floats | float) -> Flags:
-    raised = expected * np.exp(_PEAK_DEVIATIONS * np.maximum(noise, 0.1)) - expected
-    return observed > expected + np.hypot(raised, _PEAK_DEVIATIONS * np.sqrt(expected) + 2)
+def _lower_spread(observed: Floats, expected: Floats) -> float:
+    """The log-normal noise under which made-up counts fall as far below their median as these do.
+
+    Only the lower half is compared, because faint peaks swell the upper one.
+    """
+    rng = np.random.default_rng(0)
+    noises = _NOISE_LADDER[:, None]
+    made_up = rng.poisson(
+        expected * np.exp(noises * rng.normal(size=len(expected)) - noises**2 / 2)
+    )
+    # The jitter lets the median of small whole numbers move smoothly.
+    counts = np.vstack([observed, made_up]) + rng.random(len(expected))
+    ratios = np.log((counts + 0.5) / (expected + 1))
+    falls = np.maximum(np.median(ratios, axis=1, keepdims=True) - ratios, 0)
+    options = np.geomspace(_NOISE_LADDER[0], _NOISE_LADDER[-1], 200)
+    misses = np.interp(options, _NOISE_LADDER, falls[1:].mean(axis=1)) - falls[0].mean()
+    # Sparse counts fit any noise about as well, and then the typical value prevails.
+    errors = misses / (2 * falls[0].std() / np.sqrt(len(expected)))
+    return float(options[np.argmin(errors**2 + np.log(options / _TYPICAL_NOISE) ** 2)])
 
 
 def _shared_noise(counts: Bins, expected: Bins, centres: NDArray[np.int64]) -> float:

@@ -58,6 +58,12 @@ class PeakShape:
         """How many bins from its summit a peak ends."""
         return int(np.ceil(self.distances[-1] / self.step))
 
+    @property
+    def share_in_window(self) -> float:
+        return float(
+            self.share_in_bin(np.arange(BINS_PER_WINDOW, dtype=float) - BINS_PER_WINDOW // 2).sum()
+        )
+
     def share_in_bin(self, bins_away: Floats) -> Floats:
         return self.step * np.interp(np.abs(bins_away) * self.step, self.distances, self.densities)
 

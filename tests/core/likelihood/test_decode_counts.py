@@ -1,0 +1,146 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from poolpy_core import Design, InputError
+from poolpy_core.likelihood import Signal, decode_counts
+from poolpy_core.likelihood.signal import estimate_noise, log_count_chance
+
+PAIRS = Design([[pool in pair for pool in range(5)] for pair in combinations(range(5), 2)])
+
+
+def plant(design, owners, *, strength=8.0, depths=1.0, scatter=0.3, seed=0):
+    """Counts, over a background of 50, of events with one owner each."""
+    rng = np.random.default_rng(seed)
+    gains = design.matrix * rng.lognormal(0, 0.4, design.matrix.shape)
+    levels = gains[owners] * strength * rng.lognormal(0, 0.6, (len(owners), 1))
+    levels *= rng.lognormal(0, scatter, levels.shape)
+    background = np.broadcast_to(50.0 * np.asarray(depths), levels.shape)
+    return rng.poisson(background * (rng.lognormal(0, 0.1, levels.shape) + levels)), background
+
+
+def decode(design, counts, background, **options):
+    return decode_counts(design, Signal(counts, background, 0.1), searched=20_000, **options)
+
+
+def outcome(design, owners, calls):
+    """How many calls are right and how many wrong."""
+    is_called = calls["status"].isin(["unique", "shared"])
+    is_right = calls["samples"] == np.array(design.samples)[owners]
+    return (is_called & is_right).sum(), (is_called & ~is_right).sum()
+
+
+def warnings(decoded, check):
+    rows = decoded.checks
+    return rows[(rows["check"] == check) & (rows["status"] == "warning")]
+
+
+@pytest.mark.parametrize("count", [0, 3, 40, 5000])
+def test_the_count_model_is_the_negative_binomial(count):
+    means = np.array([0.5, 2.0, 30.0, 6000.0])
+    exact = stats.nbinom.logpmf(count, 10, 10 / (10 + means))
+    ours = log_count_chance(np.float64(count), means, means**2 / 10)
+    assert ours - ours[0] == pytest.approx(exact - exact[0])
+
+
+def test_noise_is_recovered():
+    rng = np.random.default_rng(0)
+    counts = rng.poisson(80 * rng.gamma(16, 1 / 16, 4000))
+    assert estimate_noise(counts, np.full(4000, 80.0)) == pytest.approx(0.25, rel=0.12)
+
+
+def test_probabilities_say_how_often_faint_events_are_right(paper_design):
+    owners = np.arange(2000) % 10
+    calls = decode(paper_design, *plant(paper_design, owners, strength=1.5, scatter=0.5)).calls
+    calls["right"] = calls["samples"] == np.array(paper_design.samples)[owners]
+    named = calls[calls["samples"] != ""]
+    for band in ((0.5, 0.9), (0.9, 1)):
+        inside = named[named["probability"].between(*band)]
+        assert len(inside) > 200
+        assert inside["right"].mean() >= inside["probability"].mean() - 0.05
+
+
+def test_an_event_that_two_explanations_fit_names_both():
+    owners = np.arange(200) % 10
+    counts, background = plant(PAIRS, owners)
+    counts[0] = [900, 900, 50, 50, 50]
+    counts[1] = [300, 300, 300, 300, 50]
+    calls = decode(PAIRS, counts, background).calls
+    assert calls.loc[0, ["status", "samples"]].tolist() == ["unique", "S1"]
+    assert calls.loc[1, "status"] == "ambiguous"
+    assert calls.loc[1, "runner_up_probability"] > 0.1
+    assert set(calls.loc[1, "candidates"].split(",")) <= {"S1", "S2", "S3", "S5", "S6", "S8"}
+
+
+def test_a_pattern_that_is_nobodys_code_is_inconsistent():
+    counts, background = plant(PAIRS, np.arange(200) % 10)
+    counts[0] = [50, 50, 9000, 50, 50]
+    assert decode(PAIRS, counts, background).calls.loc[0, "status"] == "inconsistent"
+
+
+def test_pools_of_very_unequal_depth(paper_design):
+    owners = np.arange(300) % 10
+    decoded = decode(paper_design, *plant(paper_design, owners, depths=[0.3, 1, 1, 6]))
+    right, wrong = outcome(paper_design, owners, decoded.calls)
+    assert (right > 270, wrong <= 3) == (True, True)
+    assert set(decoded.checks["status"]) == {"ok"}
+
+
+def test_a_dead_sample_gets_no_events_and_a_warning(paper_design):
+    owners = np.array([0, 1, 3, 4, 5, 6, 7, 8, 9] * 30)
+    decoded = decode(paper_design, *plant(paper_design, owners))
+    assert warnings(decoded, "sample_signal")["subject"].tolist() == ["RutR"]
+
+
+@pytest.mark.parametrize("fault", ["pool_depth", "pool_signal"])
+def test_a_shallow_or_failed_pool_is_left_out_and_no_call_is_wrong(paper_design, fault):
+    owners = np.arange(300) % 10
+    depths = [1, 1, 1, 0.01 if fault == "pool_depth" else 1]
+    counts, background = plant(paper_design, owners, depths=depths)
+    if fault == "pool_signal":
+        counts[:, 3] = np.random.default_rng(0).poisson(50, 300)
+    decoded = decode(paper_design, counts, background)
+    assert warnings(decoded, fault)["subject"].tolist() == ["Pool_3"]
+    assert warnings(decoded, "samples_told_apart")["subject"].tolist() == [
+        "PdhR",
+        "TorR, RutR",
+        "DhaR, Mlc",
+        "GlpR, MetJ",
+        "IclR, UxuR",
+    ]
+    right, wrong = outcome(paper_design, owners, decoded.calls)
+    assert (right >= 27, wrong) == (True, 0)
+    twins = decoded.calls.loc[2]
+    assert [twins["status"], twins["samples"], twins["runner_up"]] == ["ambiguous", "TorR", "RutR"]
+
+
+def test_pools_that_are_silent_because_only_one_sample_binds_are_kept(paper_design):
+    owners = np.full(200, 5)
+    decoded = decode(paper_design, *plant(paper_design, owners))
+    assert outcome(paper_design, owners, decoded.calls) == (200, 0)
+    assert warnings(decoded, "pool_signal")["subject"].tolist() == ["Pool_0", "Pool_3"]
+
+
+def test_swapped_labels_are_named_and_stop_the_calls_they_would_falsify(paper_design):
+    owners = np.arange(300) % 10
+    counts, background = plant(paper_design, owners)
+    decoded = decode(paper_design, counts[:, [2, 1, 0, 3]], background)
+    assert "Pool_0 and Pool_2" in warnings(decoded, "pool_swap")["message"].item()
+    assert outcome(paper_design, owners, decoded.calls)[1] <= 1
+
+
+def test_loss_of_signal():
+    owners = np.arange(200) % 10
+    rng = np.random.default_rng(0)
+    counts = rng.poisson(np.vstack([2000 - 1000 * PAIRS.matrix[owners], np.full((200, 5), 2000)]))
+    calls = decode_counts(PAIRS, Signal(counts, 2000, 0.03), direction="loss").calls
+    assert outcome(PAIRS, owners, calls[:200]) == (200, 0)
+    assert set(calls["status"][200:]) == {"background"}
+
+
+@pytest.mark.parametrize("counts", [np.ones((3, 4)), np.full((3, 5), np.nan), -np.ones((3, 5))])
+def test_bad_counts_are_refused(counts):
+    with pytest.raises(InputError):
+        decode_counts(PAIRS, Signal(counts, 1, 0.1))
