@@ -11,12 +11,11 @@ import numpy as np
 import pandas as pd
 
 from ..files import replacing
-from .blocks import number_cells
 
 # Text that already begins with the guard gets one more, so that reading undoes writing.
 _FORMULA = re.compile(r"'*[=+\-@].", re.DOTALL)
 _NEEDS_QUOTES = re.compile(r'["\t\r\n]')
-_NEEDS_CARE = re.compile(r"""["\t\r\n]|\0['=+\-@]""")
+_MARKS_TO_CHECK = [*'"\t\r\n', *("\0" + start for start in "'=+-@")]
 _ROWS_PER_PIECE = 50_000
 
 
@@ -54,14 +53,16 @@ def _pieces(frame: pd.DataFrame) -> Iterator[str]:
 
 def _cells(column: pd.Series) -> list[str]:
     """A column as text. Missing values are empty and floats have six significant digits."""
-    values = np.asarray(column, object)
-    if isinstance(column.dtype, pd.StringDtype):
-        codes, distinct = number_cells(values)
-        texts = [text if isinstance(text, str) else "" for text in distinct]
-        if _NEEDS_CARE.search("\0" + "\0".join(texts)):
-            texts = list(map(_text_cell, texts))
-        return np.array(texts, object)[codes].tolist()
-    return ["" if gone else _cell(value) for value, gone in zip(values, column.isna(), strict=True)]
+    if not isinstance(column.dtype, pd.StringDtype):
+        values = zip(np.asarray(column, object), column.isna(), strict=True)
+        return ["" if is_missing else _cell(value) for value, is_missing in values]
+    # Long tables repeat their texts, and few texts need a guard or quotes.
+    codes, distinct = column.factorize()
+    texts = distinct.tolist()
+    joined = "\0" + "\0".join(texts)
+    if any(mark in joined for mark in _MARKS_TO_CHECK):
+        texts = list(map(_text_cell, texts))
+    return np.array([*texts, ""], object)[codes].tolist()
 
 
 def _cell(value: object) -> str:
