@@ -65,16 +65,19 @@ def _program(run: Run, name: str) -> str:
     return f"{name} {run.versions[name]}" if name in run.versions else name
 
 
+def _options(words: str) -> str:
+    return f", options {words}" if words else ""
+
+
 def _alignment(run: Run) -> Iterator[str]:
     align, reference = run.config["align"], run.config["reference"]
     genome = reference["accession"] or Path(reference["fasta"]).name
     sources = {stats["source"] for stats in run.stats}
     if "reads" in sources:
         trimmed = "trimmed of adapters and " if align["trim_adapters"] else ""
-        options = f", options {align['bowtie2_options']}" if align["bowtie2_options"] else ""
         yield (
             f"Reads were {trimmed}aligned to {genome} with {_program(run, 'Bowtie2')} (inserts up "
-            f"to {align['max_insert']} bp{options})."
+            f"to {align['max_insert']} bp{_options(align['bowtie2_options'])})."
         )
     for source, form in _GIVEN_FORMS.items():
         if count := sum(stats["source"] == source for stats in run.stats):
@@ -92,10 +95,11 @@ def _peak_calling(run: Run) -> Iterator[str]:
     peaks = run.config["peaks"]
     controls = any(library["role"] == "control" for library in run.sheet)
     yield (
-        f"{'Broad peaks' if peaks['broad'] else 'Peaks'} were called in each library with "
+        f"{'Broad peaks' if peaks['broad'] else 'Peaks'} were called in each library but the controls with "
         f"{_program(run, 'MACS3')} "
         f"{'against the merged controls' if controls else 'without a control'} "
-        f"(q ≤ {peaks['q_value']:g}, fold enrichment ≥ {peaks['min_fold_enrichment']:g})."
+        f"(q ≤ {peaks['q_value']:g}, fold enrichment ≥ {peaks['min_fold_enrichment']:g}"
+        f"{_options(' '.join(peaks['macs3_options']))})."
     )
     if blacklist := run.config["reference"]["blacklist"]:
         yield f"The regions in {Path(blacklist).name} were left out."
@@ -108,8 +112,9 @@ def _decoding(run: Run) -> str:
             f"The pools' peaks were joined into events at {decode['min_overlap']:.0%} reciprocal "
             "overlap, and each event's pattern of positive pools was looked up in the design."
         )
+    subject = "Events were found in the pools' fragments and" if run.has_places else "Features were"
     return (
-        f"{run.noun.capitalize()}s were assigned to samples by a likelihood model of their "
+        f"{subject} assigned to samples by a likelihood model of their "
         f"{'loss' if run.is_loss else 'gain'} of signal in all pools, at a probability above "
         f"{decode['min_probability']:g}."
     )

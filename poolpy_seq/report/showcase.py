@@ -112,11 +112,15 @@ class _Regions:
         return Region(title, chrom, start, end, (first, last), samples, len(owners), lanes, genes)
 
     def _pools(self, event: dict[str, Any], samples: list[str]) -> list[tuple[str, list[bool]]]:
-        """All pools with the samples' codes. Of very many: the samples' own, then the highest."""
+        """Its batch's pools with the samples' codes. Of very many: theirs, then the highest."""
         pools = self._run.design.pools
         codes = np.array([self._codes[name] for name in samples], bool).reshape(-1, len(pools))
         heights = np.nan_to_num([event.get(f"enrichment_{pool}", 0) for pool in pools])
-        shown = np.sort(np.lexsort((-heights, ~codes.any(axis=0)))[:_MOST_POOLS])
+        ranked = np.lexsort((-heights, ~codes.any(axis=0)))
+        if batch := event.get("batch"):
+            own = {library["target"] for library in self._run.sheet if library["batch"] == batch}
+            ranked = ranked[[pools[pool] in own for pool in ranked]]
+        shown = np.sort(ranked[:_MOST_POOLS])
         return [(pools[pool], codes[:, pool].tolist()) for pool in shown]
 
     def _values(self, role: str, target: str, chrom: str, start: int, end: int) -> np.ndarray:

@@ -74,8 +74,8 @@ def _summary(run: Run, found: int, worries: Sequence[str]) -> str:
     summary = f"{counted(assigned, run.noun)} went to {found:,} of {samples}."
     if run.agreement is not None and (pooled := run.agreement["pooled_peaks"].sum()):
         confirmed = percent(run.agreement["shared"].sum() / pooled)
-        summary += f" Where there is a single assay, it confirms {confirmed} of them."
-    return summary if worries else f"{summary} No check casts doubt on them."
+        summary += f" Single assays, where done, confirm {confirmed}."
+    return summary if worries else f"{summary} No check raised a doubt."
 
 
 def _worries(run: Run) -> Iterator[str]:

@@ -61,7 +61,8 @@ const columns = [
 function poolTable(row) {
   const samples = [...new Set([...named(row), ...data.runner_up[row]])].filter((name) => codes.has(name)).slice(0, 6);
   const head = ["Pool", "Fold", "", ...samples].map((title) => make("th", {}, title));
-  const lines = folds(row).map((fold, pool) => {
+  const lines = folds(row).flatMap((fold, pool) => {
+    if (fold === null) return [];
     const bar = make("span", { className: holds(owners(row), pool) ? "bar in" : "bar", style: `width: ${(9 * fold) / highest[row]}rem` });
     const digits = samples.map((sample) => make("td", {}, holds([sample], pool) ? "1" : "0"));
     return make("tr", {}, make("td", {}, data.pools[pool]), make("td", { className: "number" }, number(fold)), make("td", {}, bar), ...digits);

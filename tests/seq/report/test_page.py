@@ -13,7 +13,7 @@ from poolpy_seq.report import event_table
 from poolpy_seq.report.methods import methods_paragraph
 from poolpy_seq.report.page import write_report
 from poolpy_seq.report.programs import read_versions
-from poolpy_seq.report.showcase import choose_events
+from poolpy_seq.report.showcase import choose_events, draw_events
 from tests.browser import chromium, console_errors, requested_urls
 from tests.seq.report.runs import CODES, events_of, run_of
 
@@ -148,6 +148,15 @@ def test_the_plots_are_saved_as_svg_and_show_the_code(odd_page):
     assert "motifs/single/__proto__.svg" in roots
     digits = [one.text for one in roots["events/E23.svg"] if one.text in ("0", "1")]
     assert digits == ["1", "0", "1"]
+
+
+def test_an_event_is_drawn_with_the_pools_of_its_own_batch(odd_page):
+    events = events_of(("unique", "a")).assign(batch="may")
+    batches = {"P1": "may", "P2": "may", "P3": "june"}
+    sheet = [{"role": "pool", "target": pool, "batch": batch} for pool, batch in batches.items()]
+    run = run_of(events, sheet=sheet, tracks=sorted(odd_page.parent.glob("*.bw")))
+    (plot,) = draw_events(run, events, choose_events(run, events)).values()
+    assert re.findall(r"<title>(P\d)", plot) == ["P1", "P2"]
 
 
 def test_features_without_coordinates_that_lose_signal(browser, tmp_path):

@@ -21,7 +21,7 @@ def test_a_clean_run_worked():
     verdict = judge(run_of(ALL_THREE, agreement=agreement(9, 10, 10)))
     assert (verdict.level, verdict.headline) == ("good", "The experiment worked")
     assert "6 events went to 3 of 3 samples" in verdict.summary
-    assert "confirms 90%" in verdict.summary
+    assert "confirm 90%" in verdict.summary
     assert not verdict.worries
     assert not verdict.limits
 
