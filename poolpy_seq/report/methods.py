@@ -95,8 +95,8 @@ def _peak_calling(run: Run) -> Iterator[str]:
     peaks = run.config["peaks"]
     controls = any(library["role"] == "control" for library in run.sheet)
     yield (
-        f"{'Broad peaks' if peaks['broad'] else 'Peaks'} were called in each library but the controls with "
-        f"{_program(run, 'MACS3')} "
+        f"{'Broad peaks' if peaks['broad'] else 'Peaks'} were called in each library but the "
+        f"controls with {_program(run, 'MACS3')} "
         f"{'against the merged controls' if controls else 'without a control'} "
         f"(q ≤ {peaks['q_value']:g}, fold enrichment ≥ {peaks['min_fold_enrichment']:g}"
         f"{_options(' '.join(peaks['macs3_options']))})."
