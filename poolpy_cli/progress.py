@@ -7,14 +7,19 @@ from snakemake.logging import logger
 from snakemake.settings.enums import Quietness
 from snakemake_interface_logger_plugins.common import LogEvent
 
-from poolpy_cli.output import say
-
 _CHATTER = ("Select jobs", "Assuming unrestricted", "Using shell", "Conda environments: ignored")
-_REPLACED = (LogEvent.JOB_STARTED, LogEvent.JOB_FINISHED, LogEvent.PROGRESS, LogEvent.RUN_INFO)
+_REPLACED = (
+    LogEvent.JOB_INFO,
+    LogEvent.JOB_STARTED,
+    LogEvent.JOB_FINISHED,
+    LogEvent.RUN_INFO,
+    LogEvent.SHELLCMD,
+)
 
 
 def print_a_line_a_job(args: Namespace) -> None:
-    args.quiet = {Quietness.HOST, Quietness.RULES}
+    # Snakemake's own `--quiet rules` would hide why a cluster job failed, too.
+    args.quiet = {Quietness.HOST}
     logger.addFilter(_Progress())
 
 
@@ -23,6 +28,7 @@ class _Progress(logging.Filter):
         super().__init__()
         self._jobs: dict[int, str] = {}
         self._finished = ""
+        self._has_explained = False
 
     def filter(self, record: logging.LogRecord) -> bool:
         fields = vars(record)
@@ -33,7 +39,11 @@ class _Progress(logging.Filter):
         elif event == LogEvent.JOB_FINISHED:
             self._finished = self._jobs.get(fields["job_id"], "")
         elif event == LogEvent.PROGRESS:
-            say(f"[{fields['done']}/{fields['total']}] {self._finished}")
-        # A script exits 2 once it has told the user what to mend.
-        is_explained = "CalledProcessError" in message and message.endswith("exit status 2.")
-        return not (event in _REPLACED or is_explained or message.startswith(_CHATTER))
+            fields.update(event=None, msg=f"[{fields['done']}/{fields['total']}] {self._finished}")
+        elif "CalledProcessError" in message:
+            # A script exits 2 once it has told the user what to mend.
+            self._has_explained = "scripts" in message and message.endswith("exit status 2.")
+            return not self._has_explained
+        elif event == LogEvent.JOB_ERROR:
+            return not self._has_explained
+        return not (event in _REPLACED or message.startswith(_CHATTER))

@@ -56,13 +56,17 @@ class _Notices(logging.Handler):
         if record.levelno >= logging.WARNING:
             self.tell("Warning", record.getMessage())
         elif getattr(record, "progress", False):
-            print(record.getMessage(), file=self.terminal, flush=True)
+            self._show(record.getMessage())
 
     def tell(self, kind: str, message: str) -> None:
         self.kept.append(Notice(kind, message))
-        print(self.kept[-1], file=self.terminal, flush=True)
+        self._show(str(self.kept[-1]))
         with suppress(OSError):  # A full disk must not hide the message that says so.
             write_text(self.path, json.dumps(self.kept))
+
+    def _show(self, line: str) -> None:
+        with suppress(OSError):  # The log and the notices outlast a terminal that has gone.
+            print(line, file=self.terminal, flush=True)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """`poolpy run`: Snakemake on the packaged workflow, with what a laptop user needs around it."""
 
+import signal
 import sys
 from argparse import Namespace
 from collections.abc import Collection, Iterable
@@ -61,6 +62,8 @@ def command(configfiles: tuple[Path, ...], cores: str | None, words: tuple[str, 
     _default_to_laptop(args)
     folder = Path(args.directory or "")
     with sole_run(folder, dry=args.dryrun):
+        # Snakemake stalls if it cannot print. A run that is killed instead can be resumed.
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
         succeeded = args_to_api(args, parser)
     if not succeeded:
         sys.exit(1)

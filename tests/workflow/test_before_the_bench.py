@@ -1,6 +1,8 @@
 """`poolpy init`, and runs that end with the design and robot files."""
 
 import fcntl
+import signal
+import subprocess
 import sys
 from pathlib import Path
 
@@ -9,7 +11,7 @@ import pytest
 from poolpy_core import InputError, read_design
 from poolpy_seq.project import load_project, memory
 from poolpy_seq.project.config import read_yaml
-from tests.workflow.running import ROOT, call, configure, read_tsv, run
+from tests.workflow.running import POOLPY, ROOT, call, configure, read_tsv, run
 
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--cores", "1"]
 
@@ -77,6 +79,18 @@ def test_a_config_that_cannot_do_what_is_asked(config, message, tmp_path):
     printed = run(tmp_path, "decode", status=2)
     assert message in printed
     assert "Traceback" not in printed
+
+
+def test_a_run_ends_and_does_not_stall_when_its_reader_leaves(tmp_path):
+    configure(tmp_path, design={"samples": 3})
+    command = [*POOLPY, "run", "robot", "--cores", "1"]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE) as process:
+        try:
+            assert b"[1/4] write_design\n" in process.stderr
+            process.stderr.close()
+            assert process.wait(timeout=300) == -signal.SIGPIPE
+        finally:
+            process.kill()
 
 
 def test_a_misspelt_target(poolpy):

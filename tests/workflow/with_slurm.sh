@@ -28,8 +28,7 @@ munged --force --key-file "$state/munge.key" --socket "$state/munge.socket" \
     --pid-file "$state/munge.pid" --log-file "$state/munge.log" --seed-file "$state/munge.seed"
 
 # The node claims more than it has, so that any job's request fits on any test machine.
-export SLURM_CONF="$state/slurm.conf"
-cat >"$SLURM_CONF" <<CONF
+cat >"$state/slurm.conf" <<CONF
 ClusterName=test
 SlurmctldHost=localhost(127.0.0.1)
 SlurmUser=root
@@ -54,6 +53,8 @@ MinJobAge=3600
 NodeName=localhost NodeAddr=127.0.0.1 CPUs=8 RealMemory=64000
 PartitionName=main Nodes=localhost Default=YES State=UP
 CONF
+# Not SLURM_CONF, which the executor plugin removes from its jobs. Only we see this mount.
+mount --bind "$state" /etc/slurm
 mkdir "$state/controller" "$state/node"
 slurmctld
 slurmd
