@@ -4,7 +4,7 @@ accuracy     threshold and likelihood side by side
 calibration  the share of right answers in each band of stated probability
 scale        time and memory of the statistics against the number of events
 
-The decoder was developed on seeds below 100. These start at 1000.
+The decoder was tuned on seeds below 2000, where these start.
 """
 
 import argparse
@@ -21,7 +21,7 @@ from poolpy_core.likelihood import Signal, decode_counts
 from poolpy_seq.simulation import Settings, Simulation, judge_events
 from poolpy_seq.simulation.power import decode_events, estimate_power
 
-FIRST_SEED = 1000
+FIRST_SEED = 2000
 BANDS = [0, 0.5, 0.7, 0.9, 0.99, 1]
 TRIPLES_96 = choose_design(
     96, max_positives=1, method="constant-weight", max_pools_per_sample=3

@@ -19,6 +19,8 @@ from poolpy_seq.genome import Positions
 # The genome is scanned in blocks of about this many bins times pools, which bounds the memory.
 _BLOCK_CELLS = 8_000_000
 _MARGIN_WINDOWS = 200
+# A summit is put where the counts favour it most, so a window is more than one chance to err.
+_TRIES_PER_WINDOW = 1.5
 
 
 @dataclass(frozen=True)
@@ -43,10 +45,8 @@ def find_candidates(experiment: Experiment) -> Candidates:
         keep &= experiment.blacklist.allows(found["start"].to_numpy(), found["end"].to_numpy())
         places.append(found[keep])
         signals.append(np.stack(list(vars(signal).values()))[:, keep])
-    # A summit is put where the counts favour it most, as if each window had been tried a few times.
-    return Candidates(
-        pd.concat(places, ignore_index=True), Signal(*np.hstack(signals)), 3.0 * windows
-    )
+    searched = _TRIES_PER_WINDOW * windows
+    return Candidates(pd.concat(places, ignore_index=True), Signal(*np.hstack(signals)), searched)
 
 
 def _scan(

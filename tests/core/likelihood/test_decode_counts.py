@@ -131,6 +131,16 @@ def test_swapped_labels_are_named_and_stop_the_calls_they_would_falsify(paper_de
     assert outcome(paper_design, owners, decoded.calls)[1] <= 1
 
 
+def test_a_sample_that_all_but_fails_in_one_pool_keeps_its_events(paper_design):
+    owners = np.array([0, 1, 3, 4, 5, 6, 7, 8, 9] * 30)
+    counts, background = plant(paper_design, owners, strength=30)
+    # TorR's events are really those of RutR, which has a hundredth of its level in Pool_3.
+    rutr = owners == 1
+    counts[rutr, 3] += np.random.default_rng(0).poisson(counts[rutr, 2] / 100)
+    calls = decode(paper_design, counts, background).calls[rutr]
+    assert set(calls["samples"][calls["status"] == "unique"]) == {"RutR"}
+
+
 def test_loss_of_signal():
     owners = np.arange(200) % 10
     rng = np.random.default_rng(0)
