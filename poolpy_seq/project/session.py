@@ -49,6 +49,10 @@ class Session(logging.Handler):
             return load_project(config, " + ".join(files) or "config", self._inside("results"))
         except InputError as error:
             stop(str(error))
+        except ModuleNotFoundError as error:
+            if error.name != "python_calamine":
+                raise
+            stop("a sheet is a workbook. Save it as CSV, or install python-calamine too.")
 
     def emit(self, record: logging.LogRecord) -> None:
         notice = Notice("Warning", record.getMessage())
