@@ -14,7 +14,7 @@ from .thresholds import Floats
 
 logger = logging.getLogger(__name__)
 
-_MOST_SETS = 2_000
+_MOST_SETS = 5_000
 _NEGLIGIBLE = math.log(1e-7)
 _TOLERATED_DISAGREEMENT = 0.05
 

@@ -120,9 +120,8 @@ class _Ranked:
         # A few pools can lie close by chance, so their spread is not trusted far below the table's,
         # nor to explain a step that is slight beside the readout's range.
         slight = _NEGLIGIBLE_SHARE * (np.fmax.reduce(self.heights, axis=1) - self.heights[:, 0])
-        least = np.maximum(
-            slight[:, None] / _STANDS_OUT, np.where(self.count < 2 * _ENOUGH_POOLS, shared, 0)
-        )
+        is_few = (self.levels != 0).cumsum(axis=1) < 2 * _ENOUGH_POOLS
+        least = np.maximum(slight[:, None] / _STANDS_OUT, np.where(is_few, shared, 0))
         own = np.maximum(self._measured_noise(0.001), least)
         self.noise = np.minimum(own, self._assumed_noise())
 
