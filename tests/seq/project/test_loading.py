@@ -128,9 +128,7 @@ def test_a_mistake_in_the_sheet_is_named_once(row, message):
 def test_one_file_as_two_pools_is_refused_under_any_name(duplicate):
     Path("b.fq").unlink()
     duplicate(Path("b.fq"), "a.fq")
-    assert problems() == (
-        "libraries.tsv: a.fq is given more than once (lines 2, 3). Correct one.",
-    )
+    assert problems() == ("libraries.tsv: a.fq is given more than once (lines 2, 3). Correct one.",)
 
 
 def test_a_copy_of_another_pools_file_is_warned_of(caplog):
