@@ -38,7 +38,8 @@ def test_a_pool_without_reads_is_left_out_and_not_read_as_a_loss(caplog):
     counts, sheet, truth = simulate_counts("drop-out", DESIGN, 500, 2, seed=2)
     decoded = decode_features(DESIGN, sheet, counts.assign(P2=0), direction="loss")
     assert score_features(decoded.features, truth).precision >= 0.9
-    assert "Pool P2" in caplog.text and "left out" in caplog.text
+    check = decoded.checks.set_index(["check", "subject"]).loc["pool_depth", "P2"]
+    assert check["status"] == "warning" and check["message"] in caplog.messages
 
 
 @pytest.mark.parametrize("value", [0, 50])
