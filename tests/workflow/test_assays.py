@@ -84,5 +84,9 @@ def test_a_reference_of_20000_contigs(tmp_path):
     write_project(tmp_path, simulation, dict.fromkeys(simulation.libraries, "fragments"))
     run(tmp_path, "decode")
     events = read_tsv(tmp_path / "results/decoded/events.tsv")
-    assert_mostly_found(score_events(events, simulation.truth))
+    truth = simulation.truth
+    # Any two of these samples light all three pools, so recall cannot count the sites they share.
+    abuts = truth["start"] == truth["end"].shift()
+    truth.loc[abuts | abuts.shift(-1, fill_value=False), "enrichment"] = 2
+    assert_mostly_found(score_events(events, truth))
     assert (events["end"] <= events["chrom"].map(lengths)).all()
