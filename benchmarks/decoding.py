@@ -1,6 +1,7 @@
 """The track decoders on simulated experiments: python -m benchmarks.decoding [PART...]
 
-accuracy     threshold and likelihood side by side
+accuracy     threshold and likelihood side by side, for 10 samples
+large        the same for 28 and 96
 calibration  the share of right answers in each band of stated probability
 scale        time and memory of the statistics against the number of events
 
@@ -22,6 +23,7 @@ from poolpy_seq.simulation import Settings, Simulation, judge_events
 from poolpy_seq.simulation.power import decode_events, estimate_power
 
 FIRST_SEED = 2000
+BOTH = ["threshold", "likelihood"]
 BANDS = [0, 0.5, 0.7, 0.9, 0.99, 1]
 TRIPLES_96 = choose_design(
     96, max_positives=1, method="constant-weight", max_pools_per_sample=3
@@ -33,19 +35,24 @@ def design(samples: int, **request: object) -> Design:
 
 
 def accuracy() -> None:
-    usual, fewer_sites = Settings(seed=FIRST_SEED), Settings(seed=FIRST_SEED, sites_per_sample=15)
-    cases = [
-        (design(10), usual, 6),
-        (design(10, method="binary"), usual, 6),
-        (design(28), usual, 3),
-        (TRIPLES_96, fewer_sites, 1),
-        (design(96), fewer_sites, 1),
-    ]
-    for number, (one, settings, runs) in enumerate(cases):
-        named = {f"{len(one.samples)} in {len(one.pools)}": one}
-        table = estimate_power(named, settings, [400], ["threshold", "likelihood"], runs)
-        text = table.assign(runs=runs).to_csv(sep="\t", index=False, header=number == 0)
-        print(text, end="", flush=True)
+    for one in (design(10), design(10, method="binary")):
+        score(one, BOTH, runs=6)
+
+
+def large() -> None:
+    """MACS3 takes most of the time, so the threshold method gets fewer and smaller experiments."""
+    score(design(28), ["likelihood"], runs=5)
+    score(design(28), BOTH, runs=1)
+    for one in (TRIPLES_96, design(96)):
+        score(one, ["likelihood"], runs=1)
+        score(one, BOTH, runs=1, sites=5)
+
+
+def score(one: Design, decoders: list[str], *, runs: int, sites: int = 40) -> None:
+    settings = Settings(seed=FIRST_SEED, sites_per_sample=sites)
+    named = {f"{len(one.samples)} in {len(one.pools)}": one}
+    table = estimate_power(named, settings, [400], decoders, runs).assign(runs=runs, sites=sites)
+    print(table.to_string(index=False), flush=True)
 
 
 def calibration() -> None:
@@ -89,7 +96,7 @@ def scale() -> None:
 
 def main() -> None:
     # Scale comes first, because a process's peak memory never falls.
-    parts = {part.__name__: part for part in (scale, accuracy, calibration)}
+    parts = {part.__name__: part for part in (scale, accuracy, large, calibration)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )

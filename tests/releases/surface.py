@@ -1,0 +1,68 @@
+"""Everything that users' programs may rely on, as a set of one-line facts.
+
+At a release: python -m tests.releases.surface > tests/releases/VERSION/surface.txt
+"""
+
+import dataclasses
+import importlib
+import inspect
+
+from poolpy_cli.commands import COMMANDS
+from poolpy_cli.main import main
+from poolpy_seq.project.schema import load_schema
+
+PUBLIC_MODULES = ["", ".designs", ".likelihood", ".readouts", ".robots"]
+
+
+def surface():
+    facts = {*python_facts(), *command_facts()}
+    return facts | set(key_facts("config ", load_schema("config.schema.yaml")))
+
+
+def python_facts():
+    for suffix in PUBLIC_MODULES:
+        module = importlib.import_module(f"poolpy_core{suffix}")
+        for name in module.__all__:
+            thing, path = getattr(module, name), f"{module.__name__}.{name}"
+            yield path
+            if not callable(thing):
+                yield from (f"{path} holds {item}" for item in thing)
+                continue
+            yield from parameter_facts(path, thing)
+            if inspect.isclass(thing):
+                fields = dataclasses.fields(thing) if dataclasses.is_dataclass(thing) else ()
+                members = {*vars(thing), *(field.name for field in fields)}
+                yield from (f"{path}.{one}" for one in members if not one.startswith("_"))
+
+
+def parameter_facts(path, function):
+    for number, parameter in enumerate(inspect.signature(function).parameters.values()):
+        place = "keyword" if parameter.kind >= parameter.KEYWORD_ONLY else f"argument {number}"
+        has_default = parameter.default is not parameter.empty
+        is_required = not has_default and "VAR" not in parameter.kind.name
+        default = f" = {parameter.default!r}" if has_default else " REQUIRED" * is_required
+        yield f"{path}: {place} {parameter.name}{default}"
+
+
+def command_facts():
+    for name in COMMANDS:
+        yield f"poolpy {name}"
+        for parameter in main.get_command(None, name).params:
+            default = parameter.default
+            is_plain = isinstance(default, str | int | float)
+            rest = " REQUIRED" if parameter.required else f" = {default!r}" * is_plain
+            for flag in parameter.opts + parameter.secondary_opts:
+                yield f"poolpy {name}: {flag}{rest}"
+                for choice in getattr(parameter.type, "choices", ()):
+                    yield f"poolpy {name}: {flag} takes {choice}"
+
+
+def key_facts(prefix, schema):
+    for key, rules in schema.get("properties", {}).items():
+        yield prefix + key + (f" = {rules['default']!r}" if "default" in rules else "")
+        yield from (f"{prefix}{key} takes {choice}" for choice in rules.get("enum", ()))
+        yield from key_facts(f"{prefix}{key}.", rules)
+
+
+if __name__ == "__main__":
+    print(*sorted(surface()), sep="\n")
