@@ -169,9 +169,8 @@ def _odds_of_pairs(
     meet = common.any(axis=1)
     if not meet.any():
         return odds
-    events, one, other, first, second, common = (
-        part[meet] for part in (events, one, other, first, second, common)
-    )
+    events, one, other, common = events[meet], one[meet], other[meet], common[meet]
+    first, second = first[meet], second[meet]
     joint = np.zeros((len(events), ladder.strengths, ladder.strengths), np.float32)
     for pool in np.flatnonzero(common.any(axis=0)).tolist():
         rows = np.flatnonzero(common[:, pool])
