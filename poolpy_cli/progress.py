@@ -7,7 +7,13 @@ from snakemake.logging import logger
 from snakemake.settings.enums import Quietness
 from snakemake_interface_logger_plugins.common import LogEvent
 
-_CHATTER = ("Select jobs", "Assuming unrestricted", "Using shell", "Conda environments: ignored")
+_CHATTER = (
+    "Select jobs",
+    "Assuming unrestricted",
+    "Using shell",
+    "Conda environments: ignored",
+    "Removing temporary output",
+)
 _REPLACED = (
     LogEvent.JOB_INFO,
     LogEvent.JOB_STARTED,

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from poolpy_core import InputError
+from poolpy_core.files import replacing
 from poolpy_seq.jobs import Notice, notices_since
 from poolpy_seq.project.config import read_yaml
 from poolpy_seq.project.loading import Project, load_project
@@ -93,8 +94,19 @@ def _reach_own_environment() -> None:
     if shlex.quote(sys.executable) != sys.executable:
         # Snakemake puts this path into shell commands unquoted, so a space would split it.
         folder, sys.executable = os.path.split(sys.executable)
-        search_path.insert(0, folder)
+        search_path[:0] = [str(_macs3_launcher(Path(folder, sys.executable))), folder]
     os.environ["PATH"] = os.pathsep.join(search_path)
+
+
+def _macs3_launcher(python: Path) -> Path:
+    """A folder with a `macs3` that starts. MACS3's own first line cannot hold a space."""
+    folder, script = Path(".snakemake/poolpy/bin").resolve(), python.with_name("macs3")
+    text = f'#!/bin/sh\nexec {shlex.join([str(python), str(script)])} "$@"\n'
+    if script.exists():
+        with replacing(folder / "macs3") as draft:
+            draft.write_text(text, encoding="utf-8")
+            draft.chmod(0o755)
+    return folder
 
 
 def stop(problem: str) -> NoReturn:

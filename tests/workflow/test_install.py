@@ -15,6 +15,11 @@ def called_samples(results):
     return set(events.loc[events.status == "unique", "samples"])
 
 
+@pytest.fixture(autouse=True)
+def no_way_to_the_checkout(monkeypatch):
+    monkeypatch.delenv("PYTHONPATH", raising=False)
+
+
 @pytest.fixture(scope="module")
 def venv(repository, tmp_path_factory):
     folder = tmp_path_factory.mktemp("installed")
