@@ -51,7 +51,7 @@ def job_costs(folder):
     )
 
 
-def measure(folder, scale, cores, target):
+def measure(folder, scale, cores, targets):
     began = time.process_time()
     simulate(folder, scale)
     own_s = time.process_time() - began
@@ -59,7 +59,7 @@ def measure(folder, scale, cores, target):
     print(f"\nscale {scale:g}: simulated in {own_s:.0f} s of CPU, {own_mb:.0f} MB")
 
     before, began = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
-    command = [sys.executable, "-m", "poolpy_cli", "run", "--cores", str(cores), target]
+    command = [sys.executable, "-m", "poolpy_cli", "run", "--cores", str(cores), *targets]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
     if done.returncode:
         sys.exit(done.stderr[-4000:])
@@ -77,12 +77,12 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scale", type=float, nargs="+", default=[0.05, 0.1])
     parser.add_argument("--cores", type=int, default=2)
-    parser.add_argument("--target", default="decode")
+    parser.add_argument("--targets", nargs="+", default=["decode"])
     options = parser.parse_args()
     rows = []
     for scale in sorted(options.scale):
         with tempfile.TemporaryDirectory() as folder:
-            rows.append(measure(Path(folder), scale, options.cores, options.target))
+            rows.append(measure(Path(folder), scale, options.cores, options.targets))
     table = pd.DataFrame(rows)
     table["cpu_s_per_scale"] = table["cpu_s"] / table["scale"]
     print(f"\n{table.to_string(index=False, float_format=lambda number: f'{number:.4g}')}")

@@ -4,6 +4,9 @@ OTHER_METHODS = [
     for method in ("likelihood", "threshold")
     if config["decode"]["compare"] and method != config["decode"]["method"]
 ]
+POOL_PEAKS = expand("results/peaks/{library}.narrowPeak", library=project.stems("pool"))
+# The likelihood method finds its own summits, and need not wait for MACS3.
+USES_PEAKS = "threshold" in (config["decode"]["method"], *OTHER_METHODS)
 
 
 rule decode_events:
@@ -13,9 +16,7 @@ rule decode_events:
         fragments=expand(
             "results/fragments/{library}.npz", library=project.stems("pool", "control")
         ),
-        peaks=expand(
-            "results/peaks/{library}.narrowPeak", library=project.stems("pool")
-        ),
+        peaks=POOL_PEAKS if USES_PEAKS else [],
         blacklist=config["reference"]["blacklist"] or [],
     output:
         events="results/decoded/events.tsv",
@@ -43,4 +44,4 @@ rule decode_events:
         "../scripts/decode_events.py"
 
 
-targets.add("decode", rules.decode_events.output)
+targets.add("decode", rules.decode_events.output, POOL_PEAKS)

@@ -16,7 +16,7 @@ with running(snakemake):
         Blacklist.read(given.blacklist, genome),
         params.sheet,
         fragments=dict(zip((row["name"] for row in params.sheet), given.fragments, strict=True)),
-        peaks=dict(zip(pools, given.peaks, strict=True)),
+        peaks=dict(zip(pools, given.peaks, strict=True)) if given.peaks else {},
         min_probability=params.settings["min_probability"],
         min_overlap=params.settings["min_overlap"],
     )
