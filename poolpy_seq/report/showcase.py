@@ -41,7 +41,9 @@ def choose_events(run: Run, events: pd.DataFrame) -> Showcase:
         for request in run.config["analysis"]["show_events"]
         for row in _find(request, run, events)
     ]
-    alone_first = run.calls.sort_values("status", key=lambda kind: kind != "unique", kind="stable")
+    # A second sample, sure or suspected, lights pools outside the code that a panel is to show.
+    has_company = run.calls["status"].ne("unique") | run.calls["candidates"].fillna("").ne("")
+    alone_first = run.calls.iloc[np.argsort(has_company.to_numpy(), kind="stable")]
     order = pd.Index(run.design.samples).get_indexer(alone_first["sample"])
     ranks = alone_first.groupby("sample").cumcount().to_numpy()
     # Each sample's best, and then their next best until the gallery has a few.

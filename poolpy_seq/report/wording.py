@@ -4,7 +4,7 @@ import pandas as pd
 
 #: What each status of an event means, in the order that the page lists them.
 STATUSES = {
-    "unique": "assigned to one sample",
+    "unique": "assigned to one sample, though a second may be among the candidates",
     "shared": "assigned to two samples at once",
     "ambiguous": "several explanations fit, so no sample gets it",
     "inconsistent": "the pools spell no sample's code",
