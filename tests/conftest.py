@@ -21,6 +21,11 @@ settings.load_profile("seeded")
 PAPER_FACTORS = ["PdhR", "TorR", "RutR", "DhaR", "Mlc", "GlpR", "MetJ", "IclR", "UxuR", "DgoR"]
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Gzip and zip hold the time of writing, and parallel workers must agree on a test's name."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of public data sets, which their licences keep out of this repository."""
