@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from poolpy_core import Design
+from poolpy_core.likelihood.calls import CALLED
 from poolpy_core.names import split_names
 from poolpy_seq.assays.features import decode_features
 from poolpy_seq.simulation import Score
@@ -47,7 +48,7 @@ def simulate_counts(kind, design, features, controls, seed):
 
 
 def score_features(features, truth):
-    called = features[features["status"].isin(["unique", "shared"])]
+    called = features[features["status"].isin(CALLED)]
     calls = {
         (row.feature, name) for row in called.itertuples() for name in split_names(row.samples)
     }

@@ -19,6 +19,7 @@ import pandas as pd
 from poolpy_core import Design
 from poolpy_core.designs import choose_design
 from poolpy_core.likelihood import Signal, decode_counts
+from poolpy_core.likelihood.calls import CALLED
 from poolpy_seq.simulation import Settings, Simulation, judge_events
 from poolpy_seq.simulation.power import decode_events, estimate_power
 
@@ -90,7 +91,7 @@ def scale() -> None:
         calls = decode_counts(pools, signal, searched=20 * events).calls
         cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-        called = calls["status"].isin(["unique", "shared"]).sum()
+        called = calls["status"].isin(CALLED).sum()
         print(f"{events}\t{cpu:.1f}\t{wall:.1f}\t{peak:.0f}\t{called}", flush=True)
 
 

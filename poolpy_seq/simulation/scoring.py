@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from poolpy_core.likelihood.calls import CALLED
 from poolpy_core.names import split_names
 
-CALL_STATUSES = ("unique", "shared")
 #: Recall counts the sites that a single assay would enrich at least this much.
 MIN_ENRICHMENT = 3.0
 #: How far outside a site a summit may lie. At this distance a peak is down to half its height.
@@ -54,7 +54,7 @@ def score_events(events: pd.DataFrame, truth: pd.DataFrame) -> Score:
 
 def score_samples(events: pd.DataFrame, truth: pd.DataFrame) -> dict[str, Score]:
     """The score of each sample that has a site or a call."""
-    claims = _claims(events[events["status"].isin(CALL_STATUSES)])
+    claims = _claims(events[events["status"].isin(CALLED)])
     truth = truth.reset_index(drop=True)
     matches = _matches(claims, truth)
     nearest = matches.sort_values("distance", kind="stable").drop_duplicates("claim")

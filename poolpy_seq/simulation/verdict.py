@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from poolpy_core.likelihood.calls import CALLED
 from poolpy_core.tables import read_table
-from poolpy_seq.simulation.scoring import CALL_STATUSES, MIN_ENRICHMENT, Score, score_samples
+from poolpy_seq.simulation.scoring import MIN_ENRICHMENT, Score, score_samples
 
 
 def compare_with_truth(events_path: Path, truth_path: Path) -> tuple[pd.DataFrame, str]:
@@ -27,7 +28,7 @@ def compare_with_truth(events_path: Path, truth_path: Path) -> tuple[pd.DataFram
     ]
     if calls := total.right + total.wrong:
         sentences.append(f"Of {calls:,} calls, {total.wrong:,} named a wrong sample or place.")
-    if withheld := (~events["status"].isin(CALL_STATUSES)).sum():
+    if withheld := (~events["status"].isin(CALLED)).sum():
         sentences.append(f"Events that were marked and given to no sample: {withheld:,}.")
     return table, " ".join(sentences)
 
