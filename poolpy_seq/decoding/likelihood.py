@@ -38,9 +38,11 @@ def _once_per_hill(found: pd.DataFrame) -> pd.DataFrame:
     )
     keep = np.ones(len(found), dtype=bool)
     crowded = found[found["hill"].duplicated(keep=False) & (found["samples"] != "")]
-    ranked = crowded.assign(called=crowded["status"].isin(CALLED))
+    # A summit with further candidates may owe its height to them, and so is a worse one to report.
+    ranked = crowded.assign(called=crowded["status"].isin(CALLED), pure=crowded["candidates"] == "")
+    ranked = ranked.sort_values(["called", "pure", "height"], ascending=False)
     takers: dict[tuple[int, str], int] = {}
-    for row, hill in ranked.sort_values(["called", "height"], ascending=False)["hill"].items():
+    for row, hill in ranked["hill"].items():
         names = split_names(samples[row])
         for taker in (takers[hill, name] for name in names if (hill, name) in takers):
             starts[taker], ends[taker] = (
