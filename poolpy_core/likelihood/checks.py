@@ -22,6 +22,7 @@ _SILENT_SHARE = 0.01
 _POOL_FAILURE_RATE = 0.02
 _LEAST_MENDED_EVENTS = 5
 _LEAST_MENDED_SHARE = 0.04
+_SURE_IDENTITY = 0.95
 
 
 class Check(NamedTuple):
@@ -139,13 +140,38 @@ def swap_check(pools: Sequence[str], swaps: Mapping[tuple[int, int], int]) -> Ch
     )
 
 
+def identity_checks(names: Sequence[str], identities: Floats, active: Flags) -> Iterable[Check]:
+    """A row for each code whose events may well be another's. `names` has the codes' samples."""
+    for code in np.flatnonzero(active & (identities.diagonal() < _SURE_IDENTITY)).tolist():
+        rivals = np.where(np.arange(len(names)) == code, 0, identities[code])
+        name, rival = names[code], names[int(rivals.argmax())]
+        worry = (
+            f"The events that fit {name} may be those of {rival}, with a chance of "
+            f"{rivals.max():.0%}: a pool that would tell the two apart shows little or nothing. "
+            "Their probabilities allow for this. Check a known site, or assay one of them alone."
+        )
+        yield verdict("sample_identity", name, identities[code, code], worry)
+
+
 def sample_checks(design: Design, called: Iterable[str]) -> Iterable[Check]:
     """`called` holds the `samples` cell of each event that was given to samples."""
     events: Counter[str] = Counter()
     for cell, count in Counter(called).items():
         events.update(dict.fromkeys(split_names(cell), count))
-    for sample in design.samples:
-        worry = (
-            f"{sample} has no events. It may be inactive, too dilute, or missing from its pools."
-        )
-        yield verdict("sample_signal", sample, events[sample], "" if events[sample] else worry)
+    has_events = np.array([events[sample] > 0 for sample in design.samples])
+    for sample, code in zip(design.samples, design.matrix, strict=True):
+        worry = "" if events[sample] else _silence(design, sample, code, has_events)
+        yield verdict("sample_signal", sample, events[sample], worry)
+
+
+def _silence(design: Design, sample: str, code: Flags, has_events: Flags) -> str:
+    """The counts cannot tell a dead sample from one that was left out of a pool."""
+    worry = f"{sample} has no events. It may be inactive, too dilute, or missing from its pools."
+    one_pool_less = (design.matrix <= code).all(axis=1) & (
+        design.pools_per_sample == code.sum() - 1
+    )
+    heirs = [
+        f"{design.samples[heir]} (without {design.pools[(code & ~design.matrix[heir]).argmax()]})"
+        for heir in np.flatnonzero(one_pool_less & has_events).tolist()
+    ]
+    return worry + f" Left out of one pool, it would pass for {' or '.join(heirs)}." * bool(heirs)

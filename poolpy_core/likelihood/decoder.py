@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from itertools import compress
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,8 @@ from ..design import Design
 from ..errors import InputError
 from . import checks
 from .calls import CALLED, Call, make_calls
-from .checks import Flags
+from .checks import Check, Flags
+from .disturbances import Disturbances
 from .evidence import Evidence, Ladder
 from .explanations import explain
 from .learning import learn
@@ -33,6 +34,13 @@ class Decoded:
 
     calls: pd.DataFrame
     checks: pd.DataFrame
+
+
+class _Outcome(NamedTuple):
+    calls: pd.DataFrame
+    #: Which samples have a code that has events.
+    active: Flags
+    checks: list[Check]
 
 
 def decode_counts(
@@ -58,7 +66,7 @@ def decode_counts(
     deviations = -signal.deviations if loss else signal.deviations
     lit = deviations > _LIT
 
-    def decode_without(dropped: Flags) -> tuple[pd.DataFrame, Flags, checks.Check]:
+    def decode_without(dropped: Flags) -> _Outcome:
         kept = ~dropped
         is_clear = (lit | (deviations < _DARK))[:, kept].all(axis=1)
         codes = design.matrix[:, kept]
@@ -66,24 +74,26 @@ def decode_counts(
         moved = np.zeros(len(codes), dtype=bool)
         for one, other in swaps:
             moved |= codes[:, one] != codes[:, other]
-        calls, active = _call_events(
+        outcome = _call_events(
             design, kept, moved, signal, max(searched or 0, len(signal)), loss, min_probability
         )
-        return calls, active, checks.swap_check(list(compress(design.pools, kept)), swaps)
+        outcome.checks.insert(0, checks.swap_check(list(compress(design.pools, kept)), swaps))
+        return outcome
 
     shallow = checks.shallow_pools(pool_depths)
     dropped = shallow | checks.silent_pools(lit)
-    calls, active, swap = decode_without(dropped)
+    outcome = decode_without(dropped)
     if (dropped != shallow).any():
         working = Design(design.matrix[:, ~shallow], design.samples)
-        chance = checks.chance_of_failure(working, dropped[~shallow], active)
+        chance = checks.chance_of_failure(working, dropped[~shallow], outcome.active)
         if chance < _FAILURE_CHANCE_TO_DROP:
             dropped = shallow
-            calls, _, swap = decode_without(dropped)
+            outcome = decode_without(dropped)
 
+    calls = outcome.calls
     rows = [
         *checks.pool_checks(design, pool_depths, lit, dropped),
-        swap,
+        *outcome.checks,
         *checks.sample_checks(design, calls["samples"][calls["status"].isin(CALLED)]),
     ]
     return Decoded(calls, pd.DataFrame(rows))
@@ -97,9 +107,7 @@ def _call_events(
     searched: float,
     loss: bool,
     min_probability: float,
-) -> tuple[pd.DataFrame, Flags]:
-    """The calls, and which samples have a code that has events."""
-    active = np.zeros(len(design.samples), dtype=bool)
+) -> _Outcome:
     # Samples with one code are one source: fitted apart, they would split its events by chance.
     sharing = defaultdict(list)
     for number, code in enumerate(design.matrix[:, kept]):
@@ -107,19 +115,27 @@ def _call_events(
             sharing[code.tobytes()].append(number)
     if not sharing or not len(signal):
         unknown = Call("inconsistent", "", np.nan, "", np.nan, "")
-        return pd.DataFrame([unknown] * len(signal), columns=list(Call._fields)), active
+        table = pd.DataFrame([unknown] * len(signal), columns=list(Call._fields))
+        return _Outcome(table, np.zeros(len(design.samples), dtype=bool), [])
     firsts = [numbers[0] for numbers in sharing.values()]
-    owners = [[design.samples[number] for number in numbers] for numbers in sharing.values()]
-    trust = np.where(moved[firsts], 0.5, 1) / [len(names) for names in owners]
+    holders = np.zeros((len(sharing), len(design.samples)))
+    for code, numbers in enumerate(sharing.values()):
+        holders[code, numbers] = np.where(moved[numbers], 0.5, 1) / len(numbers)
 
     signal = signal[:, kept]
     ladder = Ladder.spanning(signal, loss=loss)
-    model = learn(design.matrix[firsts][:, kept], signal, ladder, searched)
+    disturbances = Disturbances.measure(signal, loss=loss)
+    model, identities = learn(
+        design.matrix[firsts][:, kept], signal, ladder, disturbances, searched
+    )
+    owners = identities @ holders
     step = max(1, _CELLS_AT_ONCE // (len(owners) + 10 * int(kept.sum())))
     calls: list[Call] = []
     for first in range(0, len(signal), step):
-        explanations = explain(Evidence(signal[first : first + step], ladder), model)
-        calls += make_calls(explanations, owners, trust, min_probability)
-    for numbers, events in zip(sharing.values(), model.source_events[:-1], strict=True):
-        active[numbers] = events >= max(_LEAST_EVENTS_OF_ACTIVE, 0.1 * model.source_events.mean())
-    return pd.DataFrame(calls), active
+        explanations = explain(Evidence(signal[first : first + step], ladder, disturbances), model)
+        calls += make_calls(explanations, owners, design.samples, min_probability)
+
+    events = model.source_events
+    active = events[:-1] >= max(_LEAST_EVENTS_OF_ACTIVE, 0.1 * events.mean())
+    doubts = checks.identity_checks([design.samples[one] for one in firsts], identities, active)
+    return _Outcome(pd.DataFrame(calls), active @ holders > 0, list(doubts))

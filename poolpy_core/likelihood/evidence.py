@@ -11,6 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from .disturbances import Disturbances
 from .signal import Floats, Signal, log_absent_chance, log_count_chance
 
 RUNG = 0.15
@@ -23,8 +24,6 @@ SCATTERS = np.array([0.12, 0.2, 0.32, 0.5, 0.8])
 _TAIL_DEGREES = 3
 # Strong sites saturate, which evens out their pools. Faint ones feel every difference between them.
 _ORDINARY_ENRICHMENT, _SCATTER_SLOPE, _SCATTER_RANGE = 8.0, -0.25, (0.7, 1.6)
-# A trace of a strong event reaches the other pools, by carry-over or index hopping.
-_BLEED = 0.003
 # Beyond this a pool is present without doubt, and single precision would lose the detail.
 _MOST_EVIDENCE = 200.0
 _WIDEST_RANGE = 1e5
@@ -58,6 +57,12 @@ class Ladder:
     def unshifted(self) -> NDArray[np.int64]:
         """The rung of each strength at a gain of one."""
         return MAX_SHIFT + STRIDE * np.arange(self.strengths)
+
+    def means(self, background: Floats, unit: Floats) -> Floats:
+        """The expected count at each level, along a new last axis."""
+        if self.loss:
+            return background[..., None] / (1 + self.levels)
+        return background[..., None] + unit[..., None] * self.levels
 
     def shifted(self, shift: int) -> slice:
         return slice(MAX_SHIFT + shift, MAX_SHIFT + shift + STRIDE * self.strengths, STRIDE)
@@ -93,22 +98,21 @@ class Ladder:
 class Evidence:
     """Log odds of an expected level against absence, by event, pool and rung."""
 
-    def __init__(self, signal: Signal, ladder: Ladder) -> None:
+    def __init__(self, signal: Signal, ladder: Ladder, disturbances: Disturbances) -> None:
         self.ladder = ladder
         counts, background, unit = signal.counts, signal.background, signal.unit
         strongest = np.maximum((counts - background) / unit, 0).max(axis=1, keepdims=True)
-        variance = (signal.noise * background) ** 2 + (_BLEED * strongest * unit) ** 2
+        variance = (signal.noise * background) ** 2 + (disturbances.bleed * strongest * unit) ** 2
+        means = ladder.means(background, unit)
         if ladder.loss:
-            means = background[..., None] / (1 + ladder.levels)
             slopes = means * ladder.levels / (1 + ladder.levels)
             variances = variance[..., None] / (1 + ladder.levels) ** 2
         else:
-            slopes = unit[..., None] * ladder.levels
-            means, variances = background[..., None] + slopes, variance[..., None]
+            slopes, variances = means - background[..., None], variance[..., None]
         # The second term fills the gaps between rungs, which deep counts would fall through.
         present = log_count_chance(counts[..., None], means, variances + (0.7 * RUNG * slopes) ** 2)
         best = present.max(axis=2, keepdims=True)
-        absent = log_absent_chance(counts, background, variance)[..., None]
+        absent = log_absent_chance(counts, background, variance, disturbances.outliers)[..., None]
         self._shapes = np.exp(np.maximum(present - best, -40).astype(np.float32))
         self._heights = np.minimum(best - absent, _MOST_EVIDENCE).astype(np.float32)
         self._blurred: dict[int, NDArray[np.float32]] = {}
@@ -123,11 +127,11 @@ class Evidence:
             self._blurred[scatter] = np.log(flat).reshape(self._shapes.shape) + self._heights
         return self._blurred[scatter]
 
-    def presence(self, strength_chances: Floats) -> Floats:
+    def presence(self, strength_chances: Floats, events: NDArray | slice = np.s_[:]) -> Floats:
         """Log odds that a pool holds any signal, whatever the other pools hold."""
         chances = self.ladder.blurs[-1][:, self.ladder.unshifted] @ strength_chances
-        odds = self._shapes @ chances.astype(np.float32)
-        return (np.log(odds) + self._heights[..., 0]).astype(float)
+        odds = self._shapes[events] @ chances.astype(np.float32)
+        return (np.log(odds) + self._heights[events, :, 0]).astype(float)
 
 
 def log_sum_exp(values: NDArray, axis: int = -1) -> NDArray:

@@ -14,8 +14,8 @@ from .signal import Floats
 
 BACKGROUND, INCONSISTENT, FIRST_SOURCE = 0, 1, 2
 
-# The chance that a pool shows a signal of its own beside a source's event.
-_STRAY_POOL = 1e-3
+#: The chance that a pool shows a signal of its own beside a source's event.
+STRAY_POOL = 1e-3
 # Sources and pairs are weighed in full only where a quick score, from which pools are lit, leaves
 # them a chance. Margins are in log odds.
 _SOURCE_MARGIN = 12.0
@@ -52,7 +52,7 @@ class Explanations:
 
 def explain(evidence: Evidence, model: Model) -> Explanations:
     presence = evidence.presence(model.typical_strengths)
-    stray = np.logaddexp(0, np.log(_STRAY_POOL) + presence)
+    stray = np.logaddexp(0, np.log(STRAY_POOL) + presence)
     besides = stray @ ~model.codes.T + np.log(model.source_events)
     quick_alone = presence @ model.codes.T + besides
     best_quick = quick_alone.max(axis=1, keepdims=True)

@@ -13,6 +13,8 @@ from .signal import Floats
 TYPICAL_SCATTER = 0.35
 TYPICAL_GAIN_SPREAD = 0.6
 TYPICAL_PAIR_RATE = 0.1
+# Left as free as a sample, the sticky source would take the sites that samples share.
+_STICKY_SPREAD = 0.2
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,8 @@ class Model:
     #: The gains of one pool scatter by `gain_spread` around its own.
     pool_gains: Floats
     gain_spread: float
-    scatter: float
+    #: For each source, how loosely its pools follow their gains.
+    scatter: Floats
     #: The chance of each strength on the ladder, for each source.
     strength_chances: Floats
     #: How many events are expected of each source alone, of no code, and of nothing.
@@ -47,17 +50,23 @@ class Model:
         expected = min(events, searched / 4) / 2
         return cls(
             codes=sources,
-            gains=np.tile(pool_gains, (len(sources), 1)),
+            gains=np.vstack([np.tile(pool_gains, (len(codes), 1)), np.zeros_like(pool_gains)]),
             gain_variances=np.full(sources.shape, TYPICAL_GAIN_SPREAD**2),
             pool_gains=pool_gains,
             gain_spread=TYPICAL_GAIN_SPREAD,
-            scatter=TYPICAL_SCATTER,
+            scatter=np.full(len(sources), TYPICAL_SCATTER),
             strength_chances=np.full((len(sources), strengths), 1 / strengths),
             source_events=np.append(np.full(len(codes), expected / len(codes)), 0.1 * expected),
             inconsistent_events=0.02 * expected,
             background_events=searched - expected,
             pair_rate=TYPICAL_PAIR_RATE,
         )
+
+    def gain_prior(self, source: int) -> tuple[Floats, float]:
+        """What a source's gains scatter around, and by how much."""
+        if source == len(self.codes) - 1:
+            return np.zeros_like(self.pool_gains), _STICKY_SPREAD
+        return self.pool_gains, self.gain_spread
 
     @cached_property
     def shifts(self) -> NDArray[np.int64]:

@@ -12,9 +12,10 @@ Floats = NDArray[np.float64]
 # Now and then the background is far from what was expected of it.
 _OUTLIER_SHARE = 0.02
 _OUTLIER_FACTOR = 2.0
-_OUTLIER_FLOOR = 0.2
+_OUTLIER_FLOOR = 0.15
 _NOISE_LADDER = np.geomspace(0.02, 1.5, 24)
 _LEAST_BACKGROUND = 1e-3
+_NEWTON_STEPS = 2
 
 
 @dataclass(frozen=True, init=False)
@@ -63,9 +64,8 @@ class Signal:
 
     @property
     def deviations(self) -> Floats:
-        """Standard deviations above the background, on the square-root scale that suits counts."""
-        rise = np.sqrt(self.counts + 0.375) - np.sqrt(self.background + 0.375)
-        return 2 * rise / np.sqrt(1 + self.noise**2 * self.background)
+        """Standard deviations above the background."""
+        return deviations(self.counts, self.background, (self.noise * self.background) ** 2)
 
     @property
     def enrichment(self) -> Floats:
@@ -73,26 +73,42 @@ class Signal:
         return (self.counts + 1) / (self.background + 1)
 
 
-def log_count_chance(counts: Floats, mean: Floats, extra_variance: Floats) -> Floats:
-    """The negative binomial's log probability, less a term that depends on the count alone.
+def deviations(counts: NDArray, mean: NDArray, extra_variance: NDArray) -> NDArray:
+    """Standard deviations above `mean`, on the square-root scale that suits counts."""
+    rise = np.sqrt(counts + 0.375) - np.sqrt(mean + 0.375)
+    return 2 * rise / np.sqrt(1 + extra_variance / (mean + 0.375))
 
-    This is its saddlepoint form, which needs no gamma function and takes fractional counts.
+
+def log_count_chance(counts: Floats, mean: Floats, extra_variance: Floats) -> Floats:
+    """The Poisson-lognormal's log probability, less a term that depends on the count alone.
+
+    This is Laplace's approximation, which also takes fractional counts.
     """
-    size = np.maximum(mean**2 / extra_variance, 0.5)
+    variance = np.log1p(extra_variance / mean**2)
+    seen = counts + 0.5
+    # How far the log of the likeliest rate lies from that of the count, by Newton's method.
+    gap = np.log(mean / seen) - variance / 2
+    miss = gap / (1 + variance * seen)
+    for _ in range(_NEWTON_STEPS):
+        rate = seen * np.exp(miss)
+        miss -= (variance * (rate - counts) + miss - gap) / (1 + variance * rate)
+    growth = np.expm1(miss)
     return (
-        counts * np.log(mean)
-        + (counts + size) * np.log1p((counts - mean) / (mean + size))
-        - 0.5 * np.log1p(counts / size)
-        - counts
+        counts * miss
+        - seen * growth
+        - (miss - gap) ** 2 / (2 * variance)
+        - 0.5 * np.log1p(variance * seen * (1 + growth))
     )
 
 
-def log_absent_chance(counts: Floats, background: Floats, extra_variance: Floats) -> Floats:
+def log_absent_chance(
+    counts: Floats, background: Floats, extra_variance: Floats, outliers: float = _OUTLIER_SHARE
+) -> Floats:
     """The same for a pool that holds none of an event's samples, with a heavy tail."""
     wide = _OUTLIER_FACTOR**2 * extra_variance + (_OUTLIER_FLOOR * background) ** 2
     return np.logaddexp(
-        np.log1p(-_OUTLIER_SHARE) + log_count_chance(counts, background, extra_variance),
-        np.log(_OUTLIER_SHARE) + log_count_chance(counts, background, wide),
+        np.log1p(-outliers) + log_count_chance(counts, background, extra_variance),
+        np.log(outliers) + log_count_chance(counts, background, wide),
     )
 
 

@@ -12,7 +12,7 @@ _PSEUDOCOUNT = 0.5
 _WELL_COUNTED, _ENOUGH_FEATURES = 10, 20
 _FIRST_NOISE, _ROUNDS = 0.15, 4
 #: Standard deviations within which a count is taken for unchanged while noise is estimated.
-_UNCHANGED = 3.5
+_UNCHANGED = 3.0
 #: Without a limit, changed pools would raise the noise until all pools seemed to agree.
 _MOST_NOISE_IN_AGREEING = 0.3
 _FEATURES_PER_STRATUM, _MOST_STRATA = 200, 8
@@ -88,7 +88,7 @@ def _like_the_least_changed(
 
 def _noise_by_level(signal: Signal, doubt: Floats, sign: int) -> Floats:
     """Scarce features scatter more than abundant ones, so each stratum has its own noise."""
-    unchanged = sign * (signal.counts - signal.background) < _UNCHANGED * signal.spread
+    unchanged = sign * signal.deviations < _UNCHANGED
     doubts = np.broadcast_to(doubt, unchanged.shape)
     order = np.argsort(signal.background.sum(axis=1), kind="stable")
     noise = np.empty_like(doubt)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d
 from scipy.sparse import csr_array
 
-from poolpy_core.likelihood.signal import Floats
+from poolpy_core.likelihood.signal import Floats, deviations
 from poolpy_seq.decoding.background import Background
 from poolpy_seq.decoding.bins import BINS_PER_WINDOW, Bins, sliding_sums
 from poolpy_seq.decoding.peak_shape import PeakShape
@@ -69,11 +69,10 @@ def find_summits(counts: Bins, background: Background, shape: PeakShape) -> Summ
 
 
 def _scores(observed: Bins, expected: Bins, explained: Bins, noise: Bins) -> Bins:
-    """Squared deviations above the model, on the square-root scale that suits counts."""
-    mean = expected + explained
+    """The pools' squared deviations above the model."""
     extra_variance = (noise * expected) ** 2 + (SHAPE_NOISE * explained) ** 2
-    rise = np.maximum(np.sqrt(observed + 0.375) - np.sqrt(mean + 0.375), 0)
-    return (4 * rise**2 / (1 + extra_variance / (mean + 0.375))).sum(axis=1)
+    rises = np.maximum(deviations(observed, expected + explained, extra_variance), 0)
+    return (rises**2).sum(axis=1)
 
 
 def _fitted(summits: Summits, counts: Bins, expected: Bins) -> Summits:

@@ -37,17 +37,20 @@ def warnings(decoded, check):
     return rows[(rows["check"] == check) & (rows["status"] == "warning")]
 
 
+@pytest.mark.parametrize("noise", [0.1, 0.6])
 @pytest.mark.parametrize("count", [0, 3, 40, 5000])
-def test_the_count_model_is_the_negative_binomial(count):
-    means = np.array([0.5, 2.0, 30.0, 6000.0])
-    exact = stats.nbinom.logpmf(count, 10, 10 / (10 + means))
-    ours = log_count_chance(np.float64(count), means, means**2 / 10)
-    assert ours - ours[0] == pytest.approx(exact - exact[0])
+def test_the_count_model_is_the_poisson_lognormal(count, noise):
+    means = (count + 1) * np.array([0.5, 0.8, 1, 1.5, 2.5])
+    variance, steps = np.log1p(noise**2), np.linspace(-12, 12, 20_001)[:, None]
+    rates = means * np.exp(np.sqrt(variance) * steps - variance / 2)
+    exact = np.log((stats.poisson.pmf(count, rates) * stats.norm.pdf(steps)).sum(axis=0))
+    ours = log_count_chance(np.float64(count), means, (noise * means) ** 2)
+    assert ours - ours[2] == pytest.approx(exact - exact[2], abs=0.02)
 
 
 def test_noise_is_recovered():
     rng = np.random.default_rng(0)
-    counts = rng.poisson(80 * rng.gamma(16, 1 / 16, 4000))
+    counts = rng.poisson(80 * rng.lognormal(-0.03, 0.246, 4000))
     assert estimate_noise(counts, np.full(4000, 80.0)) == pytest.approx(0.25, rel=0.12)
 
 
@@ -60,6 +63,22 @@ def test_probabilities_say_how_often_faint_events_are_right(paper_design):
         inside = named[named["probability"].between(*band)]
         assert len(inside) > 200
         assert inside["right"].mean() >= inside["probability"].mean() - 0.05
+
+
+def test_probabilities_hold_for_events_that_were_picked_from_among_noise():
+    owners = np.arange(3000) % 10
+    counts, _ = plant(PAIRS, owners, strength=0.5)
+    rng = np.random.default_rng(1)
+    everywhere = Signal(
+        np.vstack([counts, rng.poisson(50 * rng.lognormal(0, 0.1, (40_000, 5)))]), 50, 0.1
+    )
+    picked = np.flatnonzero((np.maximum(everywhere.deviations, 0) ** 2).sum(axis=1) > 12)
+    calls = decode_counts(PAIRS, everywhere[picked], searched=len(everywhere)).calls
+    truth = np.append(np.array(PAIRS.samples)[owners], ["nobody"] * 40_000)[picked]
+    unsure = calls["samples"].ne("") & calls["probability"].lt(0.9)
+    assert unsure.sum() > 300
+    right = (calls["samples"] == truth)[unsure].mean()
+    assert right == pytest.approx(calls["probability"][unsure].mean(), abs=0.05)
 
 
 def test_an_event_that_two_explanations_fit_names_both():
@@ -92,6 +111,8 @@ def test_a_dead_sample_gets_no_events_and_a_warning(paper_design):
     owners = np.array([0, 1, 3, 4, 5, 6, 7, 8, 9] * 30)
     decoded = decode(paper_design, *plant(paper_design, owners))
     assert warnings(decoded, "sample_signal")["subject"].tolist() == ["RutR"]
+    assert warnings(decoded, "sample_identity").empty
+    assert outcome(paper_design, owners, decoded.calls)[0] >= 255
 
 
 @pytest.mark.parametrize("fault", ["pool_depth", "pool_signal"])
@@ -131,14 +152,53 @@ def test_swapped_labels_are_named_and_stop_the_calls_they_would_falsify(paper_de
     assert outcome(paper_design, owners, decoded.calls)[1] <= 1
 
 
-def test_a_sample_that_all_but_fails_in_one_pool_keeps_its_events(paper_design):
+def rutr_with_a_weak_pool(design, share):
+    """TorR has no events, and RutR's have only this share of their level in Pool_3."""
     owners = np.array([0, 1, 3, 4, 5, 6, 7, 8, 9] * 30)
-    counts, background = plant(paper_design, owners, strength=30)
-    # TorR's events are really those of RutR, which has a hundredth of its level in Pool_3.
+    counts, background = plant(design, owners, strength=30)
     rutr = owners == 1
-    counts[rutr, 3] += np.random.default_rng(0).poisson(counts[rutr, 2] / 100)
-    calls = decode(paper_design, counts, background).calls[rutr]
-    assert set(calls["samples"][calls["status"] == "unique"]) == {"RutR"}
+    counts[rutr, 3] += np.random.default_rng(0).poisson(counts[rutr, 2] * share)
+    decoded = decode(design, counts, background)
+    return decoded.calls[rutr], warnings(decoded, "sample_identity")
+
+
+@pytest.mark.parametrize(("share", "doubted"), [(1 / 3, []), (1 / 10, ["RutR"])])
+def test_a_sample_that_is_weak_in_one_pool_keeps_its_events(paper_design, share, doubted):
+    calls, doubts = rutr_with_a_weak_pool(paper_design, share)
+    assert calls["samples"][calls["status"] == "unique"].tolist() == ["RutR"] * 30
+    assert doubts["subject"].tolist() == doubted
+
+
+def test_a_pool_so_weak_that_it_may_be_carry_over_leaves_both_samples_open(paper_design):
+    """TorR would give the very same counts if a hundredth of Pool_2 had got into Pool_3."""
+    calls, doubts = rutr_with_a_weak_pool(paper_design, 1 / 100)
+    assert set(calls["status"]) == {"ambiguous"}
+    assert set(calls["candidates"]) == {"TorR,RutR"}
+    assert "fit RutR may be those of TorR" in doubts["message"].item()
+
+
+@pytest.mark.parametrize(("gain_spread", "is_doubted"), [(0.4, False), (1.5, True)])
+def test_a_sample_left_out_of_a_pool_is_warned_of(paper_design, gain_spread, is_doubted):
+    """Its events do go to the wrong sample: a dead RutR would give the same counts."""
+    owners = np.arange(400) % 10
+    rng = np.random.default_rng(0)
+    gains = paper_design.matrix * rng.lognormal(0, gain_spread, paper_design.matrix.shape)
+    gains[2, 3] = 0  # RutR now spells TorR.
+    levels = gains[owners] * rng.lognormal(2.5, 0.6, (400, 1)) * rng.lognormal(0, 0.3, (400, 4))
+    decoded = decode(paper_design, rng.poisson(50 * (1 + levels)), 50)
+    silence = warnings(decoded, "sample_signal").set_index("subject").loc["RutR", "message"]
+    assert silence.endswith("pass for PdhR (without Pool_2) or TorR (without Pool_3).")
+    assert ("TorR" in set(warnings(decoded, "sample_identity")["subject"])) == is_doubted
+
+
+def test_index_hopping_into_every_pool_costs_few_calls(paper_design):
+    owners = np.arange(300) % 10
+    counts, background = plant(paper_design, owners, strength=100)
+    counts += np.random.default_rng(0).poisson(
+        0.005 * counts.sum(axis=1, keepdims=True), counts.shape
+    )
+    right, wrong = outcome(paper_design, owners, decode(paper_design, counts, background).calls)
+    assert (right >= 285, wrong) == (True, 0)
 
 
 def test_loss_of_signal():
