@@ -8,13 +8,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import nnls
 from scipy.special import expit
 
 from poolpy_core.likelihood.signal import Floats
 from poolpy_seq.decoding.bias import shared_bias
-from poolpy_seq.decoding.bins import BINS_PER_WINDOW, Bins, grouped, sliding_sums, some_of
+from poolpy_seq.decoding.bins import BINS_PER_WINDOW, Bins, Flags, grouped, sliding_sums, some_of
+from poolpy_seq.decoding.noise_parts import FEWEST_PLACES, NoiseParts
 from poolpy_seq.decoding.peak_shape import PeakShape
 
 # Levels are worked out in cells of a third of a window.
@@ -25,14 +25,11 @@ _RINGS = (1, 3, 9, 41)
 # The nearest ring is of use only if it holds little of a peak itself.
 _LEAST_SHARE_IN_WINDOW = 0.78
 # Standard deviations at which a window is masked as a peak.
-_ABOVE_SWELLS, _ABOVE_FLANKS = 2.75, 2.25
+_ABOVE_SWELLS, _ABOVE_FLANKS = 2.75, 2.5
 _ROUNDS = 4
 _NOISE_LADDER = np.array([0.05, 0.15, 0.25, 0.4, 0.7, 1.2])
 _DARK_DEVIATIONS = 2.0
-_FEWEST_PLACES = 60
 _TYPICAL_NOISE = 0.3
-
-Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -45,8 +42,10 @@ class Background:
     shared_noise: float
 
     @classmethod
-    def estimate(cls, counts: Bins, control: Bins, rates: Floats, shape: PeakShape) -> "Background":
-        """There is a whole number of windows. `rates` are per bin."""
+    def estimate(
+        cls, counts: Bins, control: Bins, rates: Floats, shape: PeakShape, codes: Flags
+    ) -> "Background":
+        """There is a whole number of windows. `rates` are per bin, and `codes` is the design."""
         bias, bias_noise = shared_bias(control)
         cell_bias = grouped(bias, _CELL)
         # The noise that is measured below already holds the usual part of the bias's.
@@ -60,7 +59,8 @@ class Background:
             expected[:, pool] = rate * bias * np.repeat(level, _CELL)
             noise[:, pool] = np.hypot(unusual_noise, np.repeat(own_noise, _CELL))
             quiet &= is_quiet
-        return cls(expected, noise, _shared_noise(counts, expected, _CELL * some_of(quiet) + 1))
+        parts = NoiseParts.measure(counts, expected, _CELL * some_of(quiet) + 1, codes)
+        return cls(expected, parts.without_faint_sites(noise), parts.shared)
 
     def refined(self, counts: Floats, expected: Floats, noise: Floats) -> tuple[Floats, Floats]:
         """Events' background and its error, once their dark pools have shown the shared part."""
@@ -72,9 +72,14 @@ class Background:
         for _ in range(3):
             deviations = (residuals - shift) / np.sqrt(variances + shared / 2)
             weights = expit(3 * (_DARK_DEVIATIONS - deviations)) / variances
-            doubt = 1 / (weights.sum(axis=1, keepdims=True) + 1 / shared)
-            shift = doubt * (weights * residuals).sum(axis=1, keepdims=True)
+            # A pool must not vouch for its own background.
+            doubt = 1 / (_of_other_pools(weights) + 1 / shared)
+            shift = doubt * _of_other_pools(weights * residuals)
         return expected * np.maximum(1 + shift, 0.3), np.sqrt(own + doubt)
+
+
+def _of_other_pools(values: Floats) -> Floats:
+    return values.sum(axis=1, keepdims=True) - values
 
 
 def _pool_level(
@@ -96,7 +101,7 @@ def _pool_level(
         is_peak = _deviations(observed, mean * plain, swell) > _ABOVE_SWELLS
         is_peak |= _deviations(observed, level * plain, noise) > _ABOVE_FLANKS
         fitted = some_of(~is_peak)
-        if len(fitted) < _FEWEST_PLACES:
+        if len(fitted) < FEWEST_PLACES:
             return level, np.full(len(counts), _TYPICAL_NOISE), ~is_peak
         mean = (observed[fitted].sum() + 1) / (plain[fitted].sum() + 1)
         filled = np.where(is_peak, level * expected, counts)
@@ -140,13 +145,3 @@ def _lower_spread(observed: Floats, expected: Floats) -> float:
     # Sparse counts fit any noise about as well, and then the typical value prevails.
     errors = misses / (2 * falls[0].std() / np.sqrt(len(expected)))
     return float(options[np.argmin(errors**2 + np.log(options / _TYPICAL_NOISE) ** 2)])
-
-
-def _shared_noise(counts: Bins, expected: Bins, centres: NDArray[np.int64]) -> float:
-    """From how pairs of pools stray together in the windows around these bins."""
-    if len(centres) < _FEWEST_PLACES or counts.shape[1] < 2:
-        return 0.01
-    windows = (centres[:, None] + np.arange(BINS_PER_WINDOW) - BINS_PER_WINDOW // 2) % len(counts)
-    ratios = (counts[windows].sum(axis=1) + 0.5) / (expected[windows].sum(axis=1) + 0.5)
-    covariances = np.cov(ratios, rowvar=False)[np.triu_indices(counts.shape[1], 1)]
-    return float(np.sqrt(max(np.median(covariances), 1e-4)))

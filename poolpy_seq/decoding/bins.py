@@ -10,6 +10,7 @@ _PLACES_TO_FIT = 5000
 #: A row a bin, and where there are columns, a column a pool.
 Bins = NDArray[np.float32]
 Numbers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 
 
 def sliding_sums(values: NDArray, width: int = BINS_PER_WINDOW) -> NDArray:
@@ -22,7 +23,7 @@ def grouped(values: NDArray, size: int) -> NDArray[np.float64]:
     return values.reshape(-1, size, *values.shape[1:]).sum(axis=1, dtype=float)
 
 
-def some_of(places: NDArray[np.bool_]) -> Numbers:
+def some_of(places: Flags) -> Numbers:
     """Enough of the marked places to fit a few numbers to, evenly spread."""
     marked = np.flatnonzero(places)
     return marked[:: len(marked) // _PLACES_TO_FIT + 1]

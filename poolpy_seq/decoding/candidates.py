@@ -19,8 +19,6 @@ from poolpy_seq.genome import Positions
 # The genome is scanned in blocks of about this many bins times pools, which bounds the memory.
 _BLOCK_CELLS = 8_000_000
 _MARGIN_WINDOWS = 200
-# A summit is put where the counts favour it most, so a window is more than one chance to err.
-_TRIES_PER_WINDOW = 1.5
 
 
 @dataclass(frozen=True)
@@ -45,8 +43,7 @@ def find_candidates(experiment: Experiment) -> Candidates:
         keep &= experiment.blacklist.allows(found["start"].to_numpy(), found["end"].to_numpy())
         places.append(found[keep])
         signals.append(np.stack(list(vars(signal).values()))[:, keep])
-    searched = _TRIES_PER_WINDOW * windows
-    return Candidates(pd.concat(places, ignore_index=True), Signal(*np.hstack(signals)), searched)
+    return Candidates(pd.concat(places, ignore_index=True), Signal(*np.hstack(signals)), windows)
 
 
 def _scan(
@@ -60,7 +57,8 @@ def _scan(
 
     counts = np.column_stack([binned(midpoints) for midpoints in experiment.pool_midpoints])
     rates = experiment.pool_rates * shape.step
-    background = Background.estimate(counts, binned(experiment.control_midpoints), rates, shape)
+    control = binned(experiment.control_midpoints)
+    background = Background.estimate(counts, control, rates, shape, experiment.design.matrix)
     summits = find_summits(counts, background, shape)
     landscape = Landscape(counts, background, summits, rates)
 
