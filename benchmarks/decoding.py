@@ -5,13 +5,12 @@ large        the same for 28 and 96
 calibration  the share of right answers in each band of stated probability
 scale        time and memory of the statistics against the number of events
 
-The decoder was tuned on seeds below 2000, where these start.
+The decoder was tuned on seeds below 3000, where these start.
 """
 
 import argparse
 import resource
 import time
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -23,7 +22,7 @@ from poolpy_core.likelihood.calls import CALLED
 from poolpy_seq.simulation import Settings, Simulation, judge_events
 from poolpy_seq.simulation.power import decode_events, estimate_power
 
-FIRST_SEED = 2000
+FIRST_SEED = 3000
 BOTH = ["threshold", "likelihood"]
 BANDS = [0, 0.5, 0.7, 0.9, 0.99, 1]
 TRIPLES_96 = choose_design(
@@ -35,42 +34,56 @@ def design(samples: int, **request: object) -> Design:
     return choose_design(samples, for_peaks=True, **request).design
 
 
+def name_of(one: Design) -> str:
+    return f"{len(one.samples)} in {len(one.pools)}"
+
+
 def accuracy() -> None:
     for one in (design(10), design(10, method="binary")):
-        score(one, BOTH, runs=6)
+        score(one, runs=12)
 
 
 def large() -> None:
-    """MACS3 takes most of the time, so the threshold method gets fewer and smaller experiments."""
-    score(design(28), ["likelihood"], runs=5)
-    score(design(28), BOTH, runs=1)
-    for one in (TRIPLES_96, design(96)):
-        score(one, ["likelihood"], runs=1)
-        score(one, BOTH, runs=1, sites=5)
+    """MACS3 takes most of the time, so larger designs get fewer runs."""
+    for one, runs in ((design(28), 6), (TRIPLES_96, 1), (design(96), 1)):
+        score(one, runs=runs)
 
 
-def score(one: Design, decoders: list[str], *, runs: int, sites: int = 40) -> None:
-    settings = Settings(seed=FIRST_SEED, sites_per_sample=sites)
-    named = {f"{len(one.samples)} in {len(one.pools)}": one}
-    table = estimate_power(named, settings, [400], decoders, runs).assign(runs=runs, sites=sites)
-    print(table.to_string(index=False), flush=True)
+def score(one: Design, *, runs: int) -> None:
+    table = estimate_power({name_of(one): one}, Settings(seed=FIRST_SEED), [400], BOTH, runs)
+    print(table.assign(runs=runs).to_string(index=False), flush=True)
 
 
 def calibration() -> None:
-    print("noise\tband\tevents\tstated\tright\tstandard_error")
-    cases = [(design(10), 12), (design(10, method="binary"), 12), (design(28), 3)]
+    cases = [(design(10), 80), (design(10, method="binary"), 80), (design(28), 20)]
+    print("noise\tdesign\tband\tevents\tstated\tright\tstandard_error")
     for noise in (1, 2):
-        judged = []
-        for one, runs in cases:
-            for seed in range(FIRST_SEED, FIRST_SEED + runs):
-                simulation = Simulation(one, replace(Settings(), noise=noise, seed=seed))
-                events = decode_events(simulation.experiment(), "likelihood")
-                judged.append(events.assign(right=judge_events(events, simulation.truth)))
-        named = pd.concat(judged, ignore_index=True).dropna(subset="right")
-        for band, rows in named.groupby(pd.cut(named["probability"], BANDS), observed=True):
-            right = rows["right"].astype(float)
-            figures = f"{rows['probability'].mean():.3f}\t{right.mean():.3f}\t{right.sem():.3f}"
-            print(f"{noise}\t{band}\t{len(rows)}\t{figures}", flush=True)
+        named = pd.concat(
+            named_events(one, Settings(noise=noise, seed=FIRST_SEED + run))
+            for one, runs in cases
+            for run in range(runs)
+        )
+        for name, events in [("all", named), *named.groupby("design")]:
+            for band, rows in events.groupby(pd.cut(events["probability"], BANDS), observed=True):
+                figures = rows["probability"].mean(), rows["right"].mean(), standard_error(rows)
+                cells = (f"{figure:.3f}" for figure in figures)
+                print(noise, name, band, len(rows), *cells, sep="\t", flush=True)
+
+
+def named_events(one: Design, settings: Settings) -> pd.DataFrame:
+    simulation = Simulation(one, settings)
+    events = decode_events(simulation.experiment(), "likelihood")
+    right = judge_events(events, simulation.truth).astype(float)
+    return events.assign(right=right, design=name_of(one), seed=settings.seed).dropna(
+        subset="right"
+    )
+
+
+def standard_error(rows: pd.DataFrame) -> float:
+    """Of the gap between right and stated. The events of one experiment err together."""
+    gaps = rows["right"] - rows["probability"]
+    by_experiment = (gaps - gaps.mean()).groupby(rows["seed"].to_numpy()).sum()
+    return np.sqrt((by_experiment**2).sum()) / len(rows)
 
 
 def scale() -> None:

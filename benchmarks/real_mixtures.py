@@ -1,10 +1,12 @@
 """Both decoders on pools mixed from real E. coli ChIP data. Needs POOLPY_TEST_DATA.
 
 Run it from the repository's root: python -m benchmarks.real_mixtures
+The decoder was tuned on seeds below 200.
 """
 
 import argparse
 import os
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +17,6 @@ from poolpy_seq.simulation import Score, score_events
 from poolpy_seq.simulation.power import decode_events
 
 CACHE = Path(".cache/real_mixtures")
-DECODERS = ("threshold", "likelihood")
 
 
 def by_chance(events, truth):
@@ -26,9 +27,18 @@ def by_chance(events, truth):
     return score_events(calls.assign(samples=others), truth)
 
 
+def answers(experiment):
+    events = decode_events(experiment, "likelihood")
+    return {
+        "threshold": decode_events(experiment, "threshold"),
+        "likelihood": events,
+        "with_guesses": events.replace({"status": {"ambiguous": "unique"}}),
+    }
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs="+", default=[101])
+    parser.add_argument("--seeds", type=int, nargs="+", default=range(201, 207))
     parser.add_argument("--depth", type=float, default=100, help="of the pools drawn from tracks")
     options = parser.parse_args()
     if "POOLPY_TEST_DATA" not in os.environ:
@@ -38,21 +48,22 @@ def main():
         "reads": lambda design, seed: mix_reads(data, CACHE, design, seed),
         "tracks": lambda design, seed: mix_tracks(data, design, seed, options.depth),
     }
-    print("material\tdesign\tdecoder\tright\twrong\tshare_right\tif_given_to_others")
+    print("material\tdesign\tanswers\tright\twrong\tshare_right\tworst_seed\tif_given_to_others")
     for material, mix in mixers.items():
         for method in ("constant-weight", "binary"):
             design = choose_design(10, method=method, for_peaks=True).design
-            scores, chance = dict.fromkeys(DECODERS, Score()), dict.fromkeys(DECODERS, Score())
+            scores, chance = defaultdict(list), defaultdict(Score)
             for seed in options.seeds:
                 mixture = mix(design, seed)
-                for decoder in DECODERS:
-                    events = decode_events(mixture.experiment, decoder)
-                    scores[decoder] += score_events(events, mixture.truth)
-                    chance[decoder] += by_chance(events, mixture.truth)
-            for decoder, score in scores.items():
-                case = (material, f"10 in {len(design.pools)}", decoder)
-                shares = (f"{one.precision:.3f}" for one in (score, chance[decoder]))
-                print(*case, score.right, score.wrong, *shares, sep="\t", flush=True)
+                for name, events in answers(mixture.experiment).items():
+                    scores[name].append(score_events(events, mixture.truth))
+                    chance[name] += by_chance(events, mixture.truth)
+            for name, by_seed in scores.items():
+                total = sum(by_seed, Score())
+                worst = np.nanmin([score.precision for score in by_seed])
+                case = (material, f"10 in {len(design.pools)}", name)
+                shares = (f"{one:.3f}" for one in (total.precision, worst, chance[name].precision))
+                print(*case, total.right, total.wrong, *shares, sep="\t", flush=True)
 
 
 if __name__ == "__main__":
