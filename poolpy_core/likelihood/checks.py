@@ -159,19 +159,28 @@ def sample_checks(design: Design, called: Iterable[str]) -> Iterable[Check]:
     for cell, count in Counter(called).items():
         events.update(dict.fromkeys(split_names(cell), count))
     has_events = np.array([events[sample] > 0 for sample in design.samples])
-    for sample, code in zip(design.samples, design.matrix, strict=True):
-        worry = "" if events[sample] else _silence(design, sample, code, has_events)
+    for sample in design.samples:
+        worry = "" if events[sample] else _silence(design, sample, has_events)
         yield verdict("sample_signal", sample, events[sample], worry)
 
 
-def _silence(design: Design, sample: str, code: Flags, has_events: Flags) -> str:
-    """The counts cannot tell a dead sample from one that was left out of a pool."""
+def _silence(design: Design, sample: str, has_events: Flags) -> str:
     worry = f"{sample} has no events. It may be inactive, too dilute, or missing from its pools."
+    if guises := disguises(design, sample, has_events):
+        return f"{worry} Left out of one pool, it would pass for {guises}."
+    return worry
+
+
+def disguises(design: Design, sample: str, has_events: Flags) -> str:
+    """For a sentence, the samples whose events may be those of a silent one that missed a pool.
+
+    The counts cannot tell that from a dead sample.
+    """
+    code = design.matrix[design.samples.index(sample)]
     one_pool_less = (design.matrix <= code).all(axis=1) & (
         design.pools_per_sample == code.sum() - 1
     )
-    heirs = [
-        f"{design.samples[heir]} (without {design.pools[(code & ~design.matrix[heir]).argmax()]})"
-        for heir in np.flatnonzero(one_pool_less & has_events).tolist()
-    ]
-    return worry + f" Left out of one pool, it would pass for {' or '.join(heirs)}." * bool(heirs)
+    return " or ".join(
+        f"{design.samples[other]} (without {design.pools[(code & ~design.matrix[other]).argmax()]})"
+        for other in np.flatnonzero(one_pool_less & has_events).tolist()
+    )

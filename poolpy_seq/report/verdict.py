@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from poolpy_core.errors import listing
+from poolpy_core.likelihood.checks import disguises
 from poolpy_seq.report.run import Run
 from poolpy_seq.report.wording import DOUBTFUL, counted, percent
 
@@ -85,6 +86,8 @@ def _worries(run: Run) -> Iterator[str]:
         warned = run.checks[run.checks["status"] == "warning"]
         # Samples without signal are told in one sentence, among the limits.
         yield from warned.loc[warned["check"] != "sample_signal", "message"]
+    if run.has_places:  # Most samples of a screen should be silent.
+        yield from _disguised_samples(run)
     for stats in run.stats:
         yield from stats["warnings"]
     if run.sheet and not any(library["role"] == "control" for library in run.sheet):
@@ -134,6 +137,20 @@ def _limits(run: Run, events: pd.DataFrame) -> Iterator[str]:
         yield (
             f"{doubtful:,} {run.noun}s ({percent(share)}) show signal but have no clear owner. "
             "More reads, or a design with more pools, would assign more of them."
+        )
+
+
+def _disguised_samples(run: Run) -> Iterator[str]:
+    has_events = (run.calls_per_sample > 0).to_numpy()
+    cases = [
+        f"{sample} would pass for {guises}"
+        for sample in run.calls_per_sample.index[~has_events]
+        if (guises := disguises(run.design, sample, has_events))
+    ]
+    if cases:
+        yield (
+            "A sample without events may have been left out of one pool, and then "
+            f"{listing(cases, 3)}. Check a known site or the motif of those that got the events."
         )
 
 

@@ -1,6 +1,7 @@
 import pandas as pd
 import pytest
 
+from poolpy_core import Design
 from poolpy_seq.report.verdict import judge
 from poolpy_seq.report.wording import percent
 from tests.seq.report.runs import events_of, run_of
@@ -57,6 +58,15 @@ def test_results_that_nothing_else_confirms_are_said_to_be_so():
     assert "swapped labels" in judge(run_of(ALL_THREE)).limits[0]
     known = table(sample="a", known=3, recovered_pooled=2)
     assert not judge(run_of(ALL_THREE, known_sites=known)).limits
+
+
+def test_a_silent_sample_whose_other_pools_spell_a_busy_one_is_a_worry():
+    nested = Design([[1, 0], [0, 1], [1, 1]], "abc", ["P1", "P2"])
+    c_is_silent = events_of(("unique", "a"), ("unique", "b"), design=nested)
+    (worry,) = judge(run_of(c_is_silent, nested)).worries
+    assert "c would pass for a (without P2) or b (without P1)" in worry
+    a_is_silent = events_of(("unique", "b"), ("unique", "c"), design=nested)
+    assert not judge(run_of(a_is_silent, nested)).worries
 
 
 def test_what_is_only_missing_is_told_apart_from_what_may_be_wrong():
