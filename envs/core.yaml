@@ -1,10 +1,9 @@
 channels:
   - conda-forge
   - bioconda
-  - nodefaults
 dependencies:
   - python=3.12
   - numpy=2.2
   - pandas=2.2
-  - python-calamine=0.4
+  - python-calamine=0.6
   - pyyaml=6.0

@@ -1,7 +1,6 @@
 channels:
   - conda-forge
   - bioconda
-  - nodefaults
 dependencies:
   - python=3.12
   - numpy=2.2
@@ -13,6 +12,6 @@ dependencies:
   - jinja2=3.1
   - pysam=0.24.0
   - pybigtools=0.2.4
-  - python-calamine=0.4
+  - python-calamine=0.6
   - meme=5.5.9
   - xopen=2.0

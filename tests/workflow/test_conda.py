@@ -1,9 +1,10 @@
-"""Each rule's environment holds what the rule uses. No test here solves one with a real conda."""
+"""Each rule's environment holds what the rule uses. No test here solves bioconda's packages."""
 
 import ast
 import os
 import re
 import shlex
+import shutil
 import sys
 from fnmatch import fnmatch
 from pathlib import Path
@@ -18,6 +19,9 @@ from tests.workflow.running import POOLPY, ROOT, call, tables
 
 PACKAGE_OF = {"yaml": "pyyaml", "python_calamine": "python-calamine", "isal": "xopen"}
 PACKAGE_OF["markupsafe"] = "jinja2"
+BIOCONDA = {"bedtools", "bowtie2", "cutadapt", "dnaio", "macs3", "meme", "multiqc", "samtools"}
+BIOCONDA |= {"pybedtools", "pybigtools", "pysam"}
+SPECS = sorted(ROOT.glob("envs/*.yaml"))
 RULES = {
     rule.split(":")[0]: rule
     for path in sorted(ROOT.glob("workflow/rules/*.smk"))
@@ -62,10 +66,11 @@ def outside_packages(script):
     return {PACKAGE_OF.get(name, name.lower()) for name in needed - sys.stdlib_module_names}
 
 
-@pytest.mark.parametrize("spec", sorted(ROOT.glob("envs/*.yaml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("spec", SPECS, ids=lambda path: path.stem)
 def test_an_environment_is_pinned_and_used(spec):
     content = yaml.safe_load(spec.read_text())
-    assert content["channels"] == ["conda-forge", "bioconda", "nodefaults"]
+    # Not `nodefaults`: conda 26.7 asks the server for it as a channel, and stops if there is none.
+    assert content["channels"] == ["conda-forge", "bioconda"]
     assert all(MatchSpec(line, strict=True).version for line in content["dependencies"])
     assert any(spec.name in rule for rule in RULES.values())
 
@@ -80,6 +85,17 @@ def test_a_rule_states_its_needs_and_its_environment_holds_its_imports(name):
     for script in re.findall(r"scripts/\w+\.py", rule):
         for spec in re.findall(r"envs/\w+\.yaml", rule):
             assert outside_packages(ROOT / "workflow" / script) <= packages(ROOT / spec)
+
+
+@pytest.mark.conda
+@pytest.mark.skipif(not shutil.which("micromamba"), reason="micromamba is not installed")
+@pytest.mark.parametrize("spec", SPECS, ids=lambda path: path.stem)
+def test_the_pins_from_conda_forge_can_be_solved(spec, tmp_path):
+    pins = yaml.safe_load(spec.read_text())["dependencies"]
+    pins = [pin for pin in pins if MatchSpec(pin).name.normalized not in BIOCONDA]
+    solve = ["micromamba", "create", "--dry-run", "--yes", "--prefix", tmp_path / "env"]
+    printed = call([*solve, "--override-channels", "--channel", "conda-forge", *pins], tmp_path)
+    assert "+ pandas" in printed
 
 
 @pytest.fixture(scope="module")
