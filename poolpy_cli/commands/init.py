@@ -30,10 +30,10 @@ def command(folder: Path, example: str) -> None:
         from poolpy_seq.simulation.demo import write_demo
 
         write_demo(folder)
-        say(f"Wrote the demo to {folder}. Its genome and reads are simulated.")
+        say("Wrote the demo. Its genome and reads are simulated.")
     else:
         _copy(_EXAMPLES / example, folder)
-        say(f"Wrote {folder}. The comments in {folder / 'config.yaml'} say what to fill in.")
+        say(f"Wrote the project. The comments in {folder / 'config.yaml'} say what to fill in.")
     say(f"Run it with: cd {shlex.quote(str(folder))} && poolpy run")
 
 
