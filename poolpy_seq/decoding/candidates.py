@@ -23,7 +23,8 @@ _MARGIN_WINDOWS = 200
 
 @dataclass(frozen=True)
 class Candidates:
-    #: `start`, `end` and `summit` on the genome's axis, and the `hill` that the event lies on.
+    #: `start`, `end` and `summit` on the genome's axis, the `hill` that the event lies on, and
+    #: the stretch from `counted_start` to `counted_end` that `signal` holds.
     places: pd.DataFrame
     signal: Signal
     #: Among how many independent places they were picked.
@@ -83,5 +84,7 @@ def _scan(
         "end": np.clip(on_axis(ends[lasts]), peaks + 1, contig_ends),
         "summit": peaks,
         "hill": np.maximum(on_axis(summits.positions[hills[firsts]]), contig_starts),
+        "counted_start": origin + shape.step * landscape.lows[firsts].clip(0, bins),
+        "counted_end": origin + shape.step * landscape.highs[lasts].clip(0, bins),
     }
     return pd.DataFrame(places), landscape.signal(firsts, lasts)

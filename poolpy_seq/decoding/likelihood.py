@@ -1,5 +1,8 @@
 """Decoding tracks by likelihood: find candidates, weigh them, and report each peak once."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -10,24 +13,32 @@ from poolpy_core.names import join_names, split_names
 from poolpy_seq.decoding.candidates import find_candidates
 from poolpy_seq.decoding.events import Decoding
 from poolpy_seq.decoding.experiment import Experiment
+from poolpy_seq.decoding.replicates import find_lone_peaks, reconcile
 
 
 def decode_by_likelihood(experiment: Experiment, *, min_probability: float = 0.9) -> Decoding:
     candidates = find_candidates(experiment)
     signal = candidates.signal
-    decoded = decode_counts(
+    decode = partial(
+        decode_counts,
         experiment.design,
-        signal,
         min_probability=min_probability,
         searched=candidates.searched,
         depths=experiment.pool_rates,
     )
-    found = pd.concat([candidates.places, decoded.calls], axis=1)
+    decoded = decode(signal)
+    calls = decoded.calls
+    doubted, lone_peak_checks = find_lone_peaks(experiment, candidates)
+    if (in_doubt := doubted.any(axis=1)).any():
+        without = decode(replace(signal, counts=signal.counts - doubted)).calls
+        calls.loc[in_doubt] = reconcile(calls[in_doubt], without[in_doubt], min_probability)
+
+    found = pd.concat([candidates.places, calls], axis=1)
     found["height"] = ((signal.counts - signal.background) / signal.unit).max(axis=1)
     found = _once_per_hill(found)
     # Samples are counted again, now that repeats are gone.
     checks = [Check(*row) for row in decoded.checks.itertuples(index=False)]
-    checks = [check for check in checks if check.check != "sample_signal"]
+    checks = [check for check in checks if check.check != "sample_signal"] + lone_peak_checks
     return Decoding.assemble(experiment, found, signal.enrichment[found.index], checks)
 
 
