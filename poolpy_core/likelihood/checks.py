@@ -24,6 +24,10 @@ _LEAST_MENDED_EVENTS = 5
 _LEAST_MENDED_SHARE = 0.04
 _SURE_IDENTITY = 0.95
 
+CHECK_LABELS = (
+    "Do not use the calls until you have checked the pools' targets in the libraries sheet."
+)
+
 
 class Check(NamedTuple):
     check: str
@@ -125,7 +129,9 @@ def _confusions(design: Design, dropped: Flags) -> Iterable[Check]:
             yield verdict("samples_told_apart", listing(twins), len(twins), worry)
 
 
-def swap_check(pools: Sequence[str], swaps: Mapping[tuple[int, int], int]) -> Check:
+def swap_check(
+    pools: Sequence[str], swaps: Mapping[tuple[int, int], int], advice: str = CHECK_LABELS
+) -> Check:
     if not swaps:
         return verdict("pool_swap", "", 0)
     options = [f"{pools[one]} and {pools[other]}" for one, other in swaps]
@@ -135,8 +141,8 @@ def swap_check(pools: Sequence[str], swaps: Mapping[tuple[int, int], int]) -> Ch
         options[0],
         mended,
         f"The labels of pools {', or of '.join(options[:3])} seem to be swapped: exchanging them "
-        f"turns {mended:,} more events into a sample's code. Do not use the calls until you have "
-        "checked the pools' targets in the libraries sheet.",
+        f"turns {mended:,} more events into a sample's code. Two samples that nearly always go "
+        f"together, as parts of one complex do, can look the same. {advice}",
     )
 
 

@@ -26,6 +26,11 @@ _LIT, _DARK = 5.0, 2.0
 # A failed pool taken for a working one gives wrong answers, and the reverse only fewer answers.
 _FAILURE_CHANCE_TO_DROP = 0.25
 _LEAST_EVENTS_OF_ACTIVE = 3
+_SWAP_ADVICE = {
+    False: f"{checks.CHECK_LABELS} If they are right, set decode.labels_checked to get the calls "
+    "that were held back.",
+    True: "The calls take the labels to be right, because decode.labels_checked is set.",
+}
 
 
 @dataclass(frozen=True)
@@ -51,11 +56,13 @@ def decode_counts(
     direction: Literal["gain", "loss"] = "gain",
     searched: float | None = None,
     depths: ArrayLike | None = None,
+    labels_checked: bool = False,
 ) -> Decoded:
     """Give each event to the one or two samples that explain its counts, where that is sure enough.
 
     If the events were picked for standing out, `searched` says among how many independent places.
     `depths` gives each pool's sequencing depth, where the summed background does not.
+    With `labels_checked`, pools that look swapped are still reported, but hold back no call.
     """
     if signal.counts.shape[1] != len(design.pools):
         raise InputError(f"the signal needs a column for each of the {len(design.pools)} pools.")
@@ -72,12 +79,13 @@ def decode_counts(
         codes = design.matrix[:, kept]
         swaps = checks.likely_swaps(codes, lit[is_clear][:, kept]) if kept.any() else {}
         moved = np.zeros(len(codes), dtype=bool)
-        for one, other in swaps:
+        for one, other in () if labels_checked else swaps:
             moved |= codes[:, one] != codes[:, other]
         outcome = _call_events(
             design, kept, moved, signal, max(searched or 0, len(signal)), loss, min_probability
         )
-        outcome.checks.insert(0, checks.swap_check(list(compress(design.pools, kept)), swaps))
+        names, advice = list(compress(design.pools, kept)), _SWAP_ADVICE[labels_checked]
+        outcome.checks.insert(0, checks.swap_check(names, swaps, advice))
         return outcome
 
     shallow = checks.shallow_pools(pool_depths)

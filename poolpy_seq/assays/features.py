@@ -30,6 +30,7 @@ def decode_features(
     *,
     direction: Direction = "gain",
     min_probability: float = 0.9,
+    labels_checked: bool = False,
     elsewhere: pd.DataFrame | None = None,
 ) -> DecodedFeatures:
     """A row for each feature in each batch. `counts` has a column for each library.
@@ -39,7 +40,10 @@ def decode_features(
     """
     batches = split_batches(design, sheet)
     scaling = counts if elsewhere is None else pd.concat([counts, elsewhere], ignore_index=True)
-    parts = [_decode_batch(one, counts, scaling, direction, min_probability) for one in batches]
+    parts = [
+        _decode_batch(one, counts, scaling, direction, min_probability, labels_checked)
+        for one in batches
+    ]
     checks = join_tables(batches, [part.checks for part in parts])
     for message in checks["message"][checks["status"] == "warning"]:
         logger.warning("%s", message)
@@ -53,6 +57,7 @@ def _decode_batch(
     scaling: pd.DataFrame,
     direction: Direction,
     min_probability: float,
+    labels_checked: bool,
 ) -> DecodedFeatures:
     names = [*(name for replicates in batch.pools.values() for name in replicates), *batch.controls]
     pools = [[*map(names.index, replicates)] for replicates in batch.pools.values()]
@@ -67,6 +72,7 @@ def _decode_batch(
         min_probability=min_probability,
         direction=direction,
         depths=[everything[:, columns].sum() for columns in pools],
+        labels_checked=labels_checked,
     )
     enrichment = pd.DataFrame(signal.enrichment, columns=list(batch.pools))
     columns = [

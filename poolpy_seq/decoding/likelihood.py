@@ -16,7 +16,9 @@ from poolpy_seq.decoding.experiment import Experiment
 from poolpy_seq.decoding.replicates import find_lone_peaks, reconcile
 
 
-def decode_by_likelihood(experiment: Experiment, *, min_probability: float = 0.9) -> Decoding:
+def decode_by_likelihood(
+    experiment: Experiment, *, min_probability: float = 0.9, labels_checked: bool = False
+) -> Decoding:
     candidates = find_candidates(experiment)
     signal = candidates.signal
     decode = partial(
@@ -25,6 +27,7 @@ def decode_by_likelihood(experiment: Experiment, *, min_probability: float = 0.9
         min_probability=min_probability,
         searched=candidates.searched,
         depths=experiment.pool_rates,
+        labels_checked=labels_checked,
     )
     decoded = decode(signal)
     calls = decoded.calls

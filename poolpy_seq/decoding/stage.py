@@ -36,6 +36,7 @@ class Stage:
     peaks: Files
     min_probability: float
     min_overlap: float
+    labels_checked: bool
 
     def decode(self, method: str, sample_files: tuple[Files, Files] | None = None) -> Decoding:
         """Decode every batch. `sample_files` says where each sample's peaks and track go."""
@@ -61,7 +62,9 @@ class Stage:
 
     def _decode_batch(self, experiment: Experiment, method: str) -> Decoding:
         if method == "likelihood":
-            return decode_by_likelihood(experiment, min_probability=self.min_probability)
+            return decode_by_likelihood(
+                experiment, min_probability=self.min_probability, labels_checked=self.labels_checked
+            )
         peaks = {name: read_peaks(self.peaks[name]) for name in chain(*experiment.pools.values())}
         return decode_by_threshold(experiment, peaks, min_overlap=self.min_overlap)
 

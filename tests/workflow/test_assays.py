@@ -5,7 +5,7 @@ import pytest
 import yaml
 from click.testing import CliRunner
 
-from benchmarks.count_tables import score_features
+from benchmarks.count_tables import score_features, simulate_counts
 from poolpy_cli.main import main
 from poolpy_core import Design, InputError
 from poolpy_seq.coverage import write_bigwig
@@ -90,3 +90,20 @@ def test_a_reference_of_20000_contigs(tmp_path):
     truth.loc[abuts | abuts.shift(-1, fill_value=False), "enrichment"] = 2
     assert_mostly_found(score_events(events, truth))
     assert (events["end"] <= events["chrom"].map(lengths)).all()
+
+
+def test_checked_labels_free_the_calls_that_a_likely_swap_held_back(tmp_path):
+    example(tmp_path, "counts")
+    rows = ["sample,P1,P2,P3,P4", "A,1,1,0,0", "B,0,1,0,0", "C,0,0,1,0", "D,0,0,0,1"]
+    (tmp_path / "design.csv").write_text("\n".join(rows))
+    # A went into P3 in place of P2. The labels are right, and so B and C are as they seem.
+    pooled = Design([[1, 0, 1, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]])
+    counts, _, _ = simulate_counts("expression", pooled, 800, 2, seed=1)
+    counts.to_csv(tmp_path / "counts.tsv", sep="\t")
+    called = []
+    for is_checked in (False, True):
+        configure(tmp_path, decode={"labels_checked": is_checked})
+        assert "seem to be swapped" in run(tmp_path, "decode")
+        features = read_tsv(tmp_path / "results/decoded/features.tsv")
+        called.append(set(features["samples"][features["status"] == "unique"]))
+    assert called[0] == {"D"} and called[1] >= {"B", "C", "D"}

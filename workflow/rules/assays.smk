@@ -28,6 +28,7 @@ if config["signal"] == "counts":
             sheet=project.sheet("pool", "control"),
             direction=config["counts"]["direction"],
             min_probability=config["decode"]["min_probability"],
+            labels_checked=config["decode"]["labels_checked"],
             code=code_digest("poolpy_core/likelihood", "poolpy_seq/assays"),
         script:
             "../scripts/decode_count_table.py"
@@ -64,6 +65,7 @@ if config["signal"] == "regions":
             sheet=project.sheet("pool", "control"),
             direction=config["regions"]["direction"],
             min_probability=config["decode"]["min_probability"],
+            labels_checked=config["decode"]["labels_checked"],
             code=code_digest("poolpy_core/likelihood", "poolpy_seq/assays"),
         script:
             "../scripts/decode_regions.py"

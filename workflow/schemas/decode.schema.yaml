@@ -17,6 +17,10 @@ properties:
     exclusiveMinimum: 0
     maximum: 1
     default: 0.5
+  labels_checked:
+    description: Whether you have ruled out swapped pool labels, so that a likely swap holds back no call.
+    type: boolean
+    default: false
   compare:
     description: Whether to run the other method too, into results/decoded/<method>/events.tsv.
     type: boolean

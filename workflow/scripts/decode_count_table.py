@@ -13,6 +13,7 @@ with running(snakemake):
         read_counts(snakemake.input.table, [row["name"] for row in sheet]),
         direction=snakemake.params.direction,
         min_probability=snakemake.params.min_probability,
+        labels_checked=snakemake.params.labels_checked,
     )
     write_table(decoded.features, snakemake.output.features)
     write_table(decoded.checks, snakemake.output.checks)

@@ -19,6 +19,7 @@ with running(snakemake):
         peaks=dict(zip(pools, given.peaks, strict=True)) if given.peaks else {},
         min_probability=params.settings["min_probability"],
         min_overlap=params.settings["min_overlap"],
+        labels_checked=params.settings["labels_checked"],
     )
     method = params.settings["method"]
     peaks, tracks = (

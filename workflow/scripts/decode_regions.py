@@ -21,6 +21,7 @@ with running(snakemake):
         counts,
         direction=snakemake.params.direction,
         min_probability=snakemake.params.min_probability,
+        labels_checked=snakemake.params.labels_checked,
         elsewhere=elsewhere,
     )
     write_table(counts.reset_index(allow_duplicates=True), snakemake.output.signal)

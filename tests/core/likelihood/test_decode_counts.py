@@ -152,6 +152,23 @@ def test_swapped_labels_are_named_and_stop_the_calls_they_would_falsify(paper_de
     assert outcome(paper_design, owners, decoded.calls)[1] <= 1
 
 
+def test_a_complex_that_looks_like_a_swap_holds_calls_back_until_the_labels_are_checked():
+    design = Design([[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1]])
+    owners = np.array([0, 1, 2] * 40)
+    counts, background = plant(design, owners, strength=30)
+    # At half of its sites, the second sample binds with the third.
+    counts[1::6, 2] = counts[1::6, 1]
+    held = decode(design, counts, background)
+    assert "set decode.labels_checked" in warnings(held, "pool_swap")["message"].item()
+    assert set(held.calls["status"][owners == 0]) == {"ambiguous"}
+
+    freed = decode(design, counts, background, labels_checked=True)
+    assert "labels to be right" in warnings(freed, "pool_swap")["message"].item()
+    assert freed.calls[owners == 0].value_counts(["status", "samples"]).to_dict() == {
+        ("unique", "S1"): 40
+    }
+
+
 def rutr_with_a_weak_pool(design, share):
     """TorR has no events, and RutR's have only this share of their level in Pool_3."""
     owners = np.array([0, 1, 3, 4, 5, 6, 7, 8, 9] * 30)
