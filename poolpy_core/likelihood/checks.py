@@ -7,6 +7,7 @@ from math import exp, lgamma, log
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from ..design import Design
@@ -168,6 +169,11 @@ def sample_checks(design: Design, called: Iterable[str]) -> Iterable[Check]:
     for sample in design.samples:
         worry = "" if events[sample] else _silence(design, sample, has_events)
         yield verdict("sample_signal", sample, events[sample], worry)
+
+
+def without_sample_checks(table: pd.DataFrame) -> list[Check]:
+    """The rows that still hold once calls have been changed or dropped."""
+    return [Check(*row) for row in table.itertuples(index=False) if row.check != "sample_signal"]
 
 
 def _silence(design: Design, sample: str, has_events: Flags) -> str:

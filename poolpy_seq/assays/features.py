@@ -3,12 +3,15 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import pandas as pd
 
 from poolpy_core import Design
 from poolpy_core.likelihood import decode_counts
+from poolpy_core.likelihood.lone_peaks import Replicates
+from poolpy_core.likelihood.replicates import decode_replicated
 from poolpy_seq.assays.baseline import feature_signal, library_sizes
 from poolpy_seq.assays.batches import Batch, SheetRow, join_tables, split_batches
 
@@ -64,16 +67,21 @@ def _decode_batch(
     controls = [*map(names.index, batch.controls)]
     sign = 1 if direction == "gain" else -1
     everything = scaling[names].to_numpy(float)
-    sizes = library_sizes(everything, controls, sign)
-    signal = feature_signal(counts[names].to_numpy(float), sizes, pools, controls, sign)
-    decoded = decode_counts(
-        batch.design,
-        signal,
-        min_probability=min_probability,
+    sizes, values = library_sizes(everything, controls, sign), counts[names].to_numpy(float)
+    signal = feature_signal(values, sizes, pools, controls, sign)
+    decode = partial(
+        decode_counts,
         direction=direction,
         depths=[everything[:, columns].sum() for columns in pools],
         labels_checked=labels_checked,
     )
+    # For a loss, it is guard enough that replicates which disagree raise a feature's noise.
+    replicates = {
+        pool: Replicates(libraries, values[:, columns], sizes[columns])
+        for (pool, libraries), columns in zip(batch.pools.items(), pools, strict=True)
+        if len(columns) > 1 and direction == "gain"
+    }
+    decoded = decode_replicated(decode, batch.design, signal, replicates, min_probability)
     enrichment = pd.DataFrame(signal.enrichment, columns=list(batch.pools))
     columns = [
         counts.index.to_frame(index=False),

@@ -1,6 +1,5 @@
 """Decoding tracks by likelihood: find candidates, weigh them, and report each peak once."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,12 +7,13 @@ import pandas as pd
 
 from poolpy_core.likelihood import decode_counts
 from poolpy_core.likelihood.calls import CALLED
-from poolpy_core.likelihood.checks import Check
+from poolpy_core.likelihood.checks import without_sample_checks
+from poolpy_core.likelihood.replicates import decode_replicated
 from poolpy_core.names import join_names, split_names
 from poolpy_seq.decoding.candidates import find_candidates
 from poolpy_seq.decoding.events import Decoding
 from poolpy_seq.decoding.experiment import Experiment
-from poolpy_seq.decoding.replicates import find_lone_peaks, reconcile
+from poolpy_seq.decoding.replicates import count_replicates
 
 
 def decode_by_likelihood(
@@ -23,25 +23,16 @@ def decode_by_likelihood(
     signal = candidates.signal
     decode = partial(
         decode_counts,
-        experiment.design,
-        min_probability=min_probability,
         searched=candidates.searched,
         depths=experiment.pool_rates,
         labels_checked=labels_checked,
     )
-    decoded = decode(signal)
-    calls = decoded.calls
-    doubted, lone_peak_checks = find_lone_peaks(experiment, candidates)
-    if (in_doubt := doubted.any(axis=1)).any():
-        without = decode(replace(signal, counts=signal.counts - doubted)).calls
-        calls.loc[in_doubt] = reconcile(calls[in_doubt], without[in_doubt], min_probability)
-
-    found = pd.concat([candidates.places, calls], axis=1)
+    replicates = count_replicates(experiment, candidates)
+    decoded = decode_replicated(decode, experiment.design, signal, replicates, min_probability)
+    found = pd.concat([candidates.places, decoded.calls], axis=1)
     found["height"] = ((signal.counts - signal.background) / signal.unit).max(axis=1)
     found = _once_per_hill(found)
-    # Samples are counted again, now that repeats are gone.
-    checks = [Check(*row) for row in decoded.checks.itertuples(index=False)]
-    checks = [check for check in checks if check.check != "sample_signal"] + lone_peak_checks
+    checks = without_sample_checks(decoded.checks)
     return Decoding.assemble(experiment, found, signal.enrichment[found.index], checks)
 
 

@@ -94,10 +94,10 @@ def test_a_reference_of_20000_contigs(tmp_path):
 
 def test_checked_labels_free_the_calls_that_a_likely_swap_held_back(tmp_path):
     example(tmp_path, "counts")
-    rows = ["sample,P1,P2,P3,P4", "A,1,1,0,0", "B,0,1,0,0", "C,0,0,1,0", "D,0,0,0,1"]
+    rows = ["sample,P1,P2,P3,P4", "A,1,1,0,0", "B,0,1,0,1", "C,0,0,1,1", "D,1,0,0,1"]
     (tmp_path / "design.csv").write_text("\n".join(rows))
     # A went into P3 in place of P2. The labels are right, and so B and C are as they seem.
-    pooled = Design([[1, 0, 1, 0], [0, 1, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]])
+    pooled = Design([[1, 0, 1, 0], [0, 1, 0, 1], [0, 0, 1, 1], [1, 0, 0, 1]])
     counts, _, _ = simulate_counts("expression", pooled, 800, 2, seed=1)
     counts.to_csv(tmp_path / "counts.tsv", sep="\t")
     called = []

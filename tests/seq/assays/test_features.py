@@ -68,3 +68,35 @@ def test_each_batch_is_held_against_its_own_controls():
     score = score_features(features, truth)
     assert score.precision >= 0.95 and score.recall >= 0.7
     assert features.groupby("batch")["enrichment_Q0"].count().to_dict() == {"b0": 0, "b1": 300}
+
+
+@pytest.mark.parametrize(
+    ("direction", "outlier"), [("gain", 10), ("gain", 50), ("loss", 0.1), ("loss", 0.001)]
+)
+def test_an_outlier_in_one_replicate_neither_makes_a_call_nor_changes_one(direction, outlier):
+    design = Design([[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, 0], [1, 0, 1], [0, 1, 1]])
+    rng, owners = np.random.default_rng(0), np.arange(120) % 6
+    levels = np.ones((600, 4))
+    levels[:120, :3] += design.matrix[owners] * rng.lognormal(1.7, 0.5, (120, 1))
+    levels **= 1 if direction == "gain" else -1
+    means = np.repeat(levels, 2, axis=1) * rng.lognormal(6, 0.5, (600, 1))
+    # Five features that no sample changes, and five of the sample that is in P2 alone.
+    means[[*range(200, 205), *range(1, 30, 6)], 0] *= outlier
+    sheet = [
+        {
+            "name": f"{pool}{copy}",
+            "role": "pool" if pool else "control",
+            "target": pool,
+            "batch": "",
+        }
+        for pool in [*design.pools, ""]
+        for copy in "ab"
+    ]
+    counts = pd.DataFrame(
+        rng.poisson(means * rng.lognormal(0, 0.1, means.shape)),
+        columns=[row["name"] for row in sheet],
+    )
+    features = decode_features(design, sheet, counts, direction=direction).features
+    calls = features["samples"][features["status"].isin(["unique", "shared"])]
+    assert len(calls) >= 100
+    assert calls.tolist() == [design.samples[row % 6] if row < 120 else None for row in calls.index]
