@@ -17,6 +17,8 @@ from poolpy_seq.simulation import Score, score_events
 from poolpy_seq.simulation.power import decode_events
 
 CACHE = Path(".cache/real_mixtures")
+COLUMNS = ["material", "design", "answers", "right", "wrong"]
+COLUMNS += ["share_right", "worst_seed", "if_given_to_others", "seeds_below_85%"]
 
 
 def by_chance(events, truth):
@@ -38,7 +40,8 @@ def answers(experiment):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs="+", default=range(201, 207))
+    parser.add_argument("--seeds", type=int, nargs="+", default=range(201, 225))
+    parser.add_argument("--material", choices=["reads", "tracks"], help="by default, both")
     parser.add_argument("--depth", type=float, default=100, help="of the pools drawn from tracks")
     options = parser.parse_args()
     if "POOLPY_TEST_DATA" not in os.environ:
@@ -48,22 +51,23 @@ def main():
         "reads": lambda design, seed: mix_reads(data, CACHE, design, seed),
         "tracks": lambda design, seed: mix_tracks(data, design, seed, options.depth),
     }
-    print("material\tdesign\tanswers\tright\twrong\tshare_right\tworst_seed\tif_given_to_others")
-    for material, mix in mixers.items():
+    print(*COLUMNS, sep="\t")
+    for material in [options.material] if options.material else mixers:
         for method in ("constant-weight", "binary"):
             design = choose_design(10, method=method, for_peaks=True).design
             scores, chance = defaultdict(list), defaultdict(Score)
             for seed in options.seeds:
-                mixture = mix(design, seed)
+                mixture = mixers[material](design, seed)
                 for name, events in answers(mixture.experiment).items():
                     scores[name].append(score_events(events, mixture.truth))
                     chance[name] += by_chance(events, mixture.truth)
             for name, by_seed in scores.items():
                 total = sum(by_seed, Score())
-                worst = np.nanmin([score.precision for score in by_seed])
+                precisions = np.array([score.precision for score in by_seed])
+                worst, poor = np.nanmin(precisions), (precisions < 0.85).sum()
                 case = (material, f"10 in {len(design.pools)}", name)
                 shares = (f"{one:.3f}" for one in (total.precision, worst, chance[name].precision))
-                print(*case, total.right, total.wrong, *shares, sep="\t", flush=True)
+                print(*case, total.right, total.wrong, *shares, poor, sep="\t", flush=True)
 
 
 if __name__ == "__main__":
