@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .checks import Check, verdict
+from .checks import Check, Flags, verdict
 from .signal import Floats, Signal, deviations
 
 _CLEAR_DEVIATIONS = 4.0
@@ -36,9 +36,10 @@ def find_lone_peaks(
     for pool, libraries in replicates.items():
         column = pools.index(pool)
         summed = signal[:, [column]]
-        lone = _lone_counts(libraries, summed)
+        is_clear = summed.deviations[:, 0] > _CLEAR_DEVIATIONS
+        lone = _lone_counts(libraries, summed, is_clear)
         doubted[:, column] = lone.sum(axis=1)
-        is_peak = (summed.deviations[:, 0] > _CLEAR_DEVIATIONS) | lone.any(axis=1)
+        is_peak = is_clear | lone.any(axis=1)
         for name, count in zip(libraries.names, np.count_nonzero(lone, axis=0), strict=True):
             checks.append(_check(pool, name, int(count), int(is_peak.sum())))
     # Lone peaks of several pools bear each other out, as when one batch of a protein was dead.
@@ -46,13 +47,13 @@ def find_lone_peaks(
     return doubted, checks
 
 
-def _lone_counts(libraries: Replicates, summed: Signal) -> Floats:
+def _lone_counts(libraries: Replicates, summed: Signal, is_clear: Flags) -> Floats:
     """By event and replicate, a lone peak's count beyond what the other replicates bear out."""
     counts, depths = libraries.counts, libraries.depths + 1e-12
     depths /= depths.sum()
     background = summed.background * depths
     excess = counts - background
-    gains = _gains(excess[summed.deviations[:, 0] > _CLEAR_DEVIATIONS], depths)
+    gains = _gains(excess[is_clear], depths)
     # A replicate that failed has no gain, and so denies nothing.
     ratios = gains / (gains.sum() - gains)
     shown = np.maximum(excess.sum(axis=1, keepdims=True) - excess, 0)

@@ -4,8 +4,9 @@ Summed into its pool, a lone peak helps to spell a sample. It may be an artefact
 replicates may lack a sample, so its event is read both with it and without it.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -13,25 +14,28 @@ from ..design import Design
 from ..names import join_names, split_names
 from .calls import CALLED, Call
 from .checks import sample_checks, without_sample_checks
-from .decoder import Decoded
+from .decoder import Decoded, decode_counts
 from .lone_peaks import Replicates, find_lone_peaks
 from .signal import Signal
 
 
 def decode_replicated(
-    decode: Callable[..., Decoded],
     design: Design,
     signal: Signal,
     replicates: Mapping[str, Replicates],
+    *,
     min_probability: float,
+    **options: Any,
 ) -> Decoded:
-    """`decode` is `decode_counts` with its other options set. `replicates` is by pool."""
-    decoded = decode(design, signal, min_probability=min_probability)
+    """`decode_counts` with its `options`, given the libraries of each pool that has several."""
+    decoded = decode_counts(design, signal, min_probability=min_probability, **options)
+    if not replicates:
+        return decoded
     calls = decoded.calls
     doubted, lone_checks = find_lone_peaks(design.pools, signal, replicates)
     if (in_doubt := doubted.any(axis=1)).any():
         lowered = replace(signal, counts=signal.counts - doubted)
-        without = decode(design, lowered, min_probability=min_probability).calls
+        without = decode_counts(design, lowered, min_probability=min_probability, **options).calls
         calls.loc[in_doubt] = _reconcile(calls[in_doubt], without[in_doubt], min_probability)
     called = calls["samples"][calls["status"].isin(CALLED)]
     checks = [*without_sample_checks(decoded.checks), *lone_checks, *sample_checks(design, called)]

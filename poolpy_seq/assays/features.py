@@ -3,13 +3,11 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Literal
 
 import pandas as pd
 
 from poolpy_core import Design
-from poolpy_core.likelihood import decode_counts
 from poolpy_core.likelihood.lone_peaks import Replicates
 from poolpy_core.likelihood.replicates import decode_replicated
 from poolpy_seq.assays.baseline import feature_signal, library_sizes
@@ -69,19 +67,21 @@ def _decode_batch(
     everything = scaling[names].to_numpy(float)
     sizes, values = library_sizes(everything, controls, sign), counts[names].to_numpy(float)
     signal = feature_signal(values, sizes, pools, controls, sign)
-    decode = partial(
-        decode_counts,
-        direction=direction,
-        depths=[everything[:, columns].sum() for columns in pools],
-        labels_checked=labels_checked,
-    )
     # For a loss, it is guard enough that replicates which disagree raise a feature's noise.
     replicates = {
         pool: Replicates(libraries, values[:, columns], sizes[columns])
         for (pool, libraries), columns in zip(batch.pools.items(), pools, strict=True)
         if len(columns) > 1 and direction == "gain"
     }
-    decoded = decode_replicated(decode, batch.design, signal, replicates, min_probability)
+    decoded = decode_replicated(
+        batch.design,
+        signal,
+        replicates,
+        min_probability=min_probability,
+        direction=direction,
+        depths=[everything[:, columns].sum() for columns in pools],
+        labels_checked=labels_checked,
+    )
     enrichment = pd.DataFrame(signal.enrichment, columns=list(batch.pools))
     columns = [
         counts.index.to_frame(index=False),

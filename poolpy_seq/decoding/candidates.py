@@ -84,7 +84,7 @@ def _scan(
         "end": np.clip(on_axis(ends[lasts]), peaks + 1, contig_ends),
         "summit": peaks,
         "hill": np.maximum(on_axis(summits.positions[hills[firsts]]), contig_starts),
-        "counted_start": origin + shape.step * landscape.lows[firsts].clip(0, bins),
-        "counted_end": origin + shape.step * landscape.highs[lasts].clip(0, bins),
+        "counted_start": origin + shape.step * landscape.lows[firsts],
+        "counted_end": origin + shape.step * landscape.highs[lasts],
     }
     return pd.DataFrame(places), landscape.signal(firsts, lasts)

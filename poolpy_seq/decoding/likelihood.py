@@ -1,11 +1,8 @@
 """Decoding tracks by likelihood: find candidates, weigh them, and report each peak once."""
 
-from functools import partial
-
 import numpy as np
 import pandas as pd
 
-from poolpy_core.likelihood import decode_counts
 from poolpy_core.likelihood.calls import CALLED
 from poolpy_core.likelihood.checks import without_sample_checks
 from poolpy_core.likelihood.replicates import decode_replicated
@@ -21,17 +18,19 @@ def decode_by_likelihood(
 ) -> Decoding:
     candidates = find_candidates(experiment)
     signal = candidates.signal
-    decode = partial(
-        decode_counts,
+    decoded = decode_replicated(
+        experiment.design,
+        signal,
+        count_replicates(experiment, candidates),
+        min_probability=min_probability,
         searched=candidates.searched,
         depths=experiment.pool_rates,
         labels_checked=labels_checked,
     )
-    replicates = count_replicates(experiment, candidates)
-    decoded = decode_replicated(decode, experiment.design, signal, replicates, min_probability)
     found = pd.concat([candidates.places, decoded.calls], axis=1)
     found["height"] = ((signal.counts - signal.background) / signal.unit).max(axis=1)
     found = _once_per_hill(found)
+    # Samples are counted again, now that repeats are gone.
     checks = without_sample_checks(decoded.checks)
     return Decoding.assemble(experiment, found, signal.enrichment[found.index], checks)
 

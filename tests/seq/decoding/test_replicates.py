@@ -12,15 +12,18 @@ NESTED = Design([[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, 0], [1, 0, 1], [0, 1, 1
 SITES = ordinary_sites(NESTED, each=5)
 
 
-def with_second_replicate(pool, sites, *, strength=1.0, depth=300, spikes=(), first_sites=SITES):
-    plain = experiment(NESTED, first_sites)
-    members = np.array(NESTED.samples)[NESTED.matrix[:, NESTED.pools.index(pool)]]
+def with_second_replicate(
+    sites, *, strength=1.0, depth=300, spikes=(), first_sites=SITES, design=NESTED
+):
+    """P1 gets a second library, which holds its share of `sites` and the `spikes`."""
+    plain = experiment(design, first_sites)
+    members = np.array(design.samples)[design.matrix[:, 0]]
     peaks = [(centre, count * strength, 0) for name, centre, count, _ in sites if name in members]
     again = library(np.random.default_rng(2), [*peaks, *spikes], depth)
     return replace(
         plain,
         libraries={**plain.libraries, "again": again},
-        pools={**plain.pools, pool: [pool, "again"]},
+        pools={**plain.pools, "P1": ["P1", "again"]},
     )
 
 
@@ -35,9 +38,7 @@ def lone_peaks(decoding):
 
 @pytest.mark.parametrize("height", [400, 1500, 6000])
 def test_a_peak_in_one_replicate_is_no_site_of_the_pools_own_sample(height):
-    decoding = decode_by_likelihood(
-        with_second_replicate("P1", SITES, spikes=[(150_000, height, 0)])
-    )
+    decoding = decode_by_likelihood(with_second_replicate(SITES, spikes=[(150_000, height, 0)]))
     assert called(decoding) == [site[0] for site in SITES]
     assert lone_peaks(decoding) == {"P1": (0, "ok"), "again": (1, "ok")}
     (event,) = decoding.events[decoding.events["summit"].between(149_900, 150_100)].itertuples()
@@ -46,7 +47,7 @@ def test_a_peak_in_one_replicate_is_no_site_of_the_pools_own_sample(height):
 
 def test_a_peak_in_one_replicate_does_not_turn_a_site_into_another_samples():
     sites = [*SITES, ("S2", 150_000, 600, 0)]
-    planted = with_second_replicate("P1", sites, spikes=[(150_000, 1200, 0)], first_sites=sites)
+    planted = with_second_replicate(sites, spikes=[(150_000, 1200, 0)], first_sites=sites)
     events = decode_by_likelihood(planted).events
     (event,) = events[events["summit"].between(149_900, 150_100)].itertuples()
     assert (event.status, {event.samples, event.runner_up}) == ("ambiguous", {"S2", "S4"})
@@ -56,7 +57,7 @@ def test_a_peak_in_one_replicate_does_not_turn_a_site_into_another_samples():
 
 def test_a_sample_missing_from_one_replicate_is_warned_of_and_goes_to_no_other():
     others = [site for site in SITES if site[0] != "S4"]
-    decoding = decode_by_likelihood(with_second_replicate("P1", others))
+    decoding = decode_by_likelihood(with_second_replicate(others))
     assert lone_peaks(decoding) == {"P1": (5, "warning"), "again": (0, "ok")}
     for sample, centre, _, _ in SITES:
         ((status, named),) = calls_near(decoding.events, centre)
@@ -75,11 +76,10 @@ def test_a_sample_that_is_dead_in_every_second_replicate_keeps_its_sites():
 
 def test_a_lone_peak_in_a_third_pool_leaves_the_true_sample_as_the_best_guess():
     sites = [*ordinary_sites(PAIRS), ("S10", 150_000, 600, 0)]
-    plain = experiment(PAIRS, sites)
-    own = [site[1:] for site in sites if site[0] in ("S1", "S2", "S3", "S4")]
-    again = library(np.random.default_rng(2), [*own, (150_000, 1200, 0)])
-    libraries, pools = plain.libraries | {"again": again}, plain.pools | {"P1": ["P1", "again"]}
-    events = decode_by_likelihood(replace(plain, libraries=libraries, pools=pools)).events
+    planted = with_second_replicate(
+        sites, spikes=[(150_000, 1200, 0)], first_sites=sites, design=PAIRS
+    )
+    events = decode_by_likelihood(planted).events
     assert calls_near(events, 150_000) == [("ambiguous", "S10")]
 
 
@@ -87,8 +87,6 @@ def test_a_lone_peak_in_a_third_pool_leaves_the_true_sample_as_the_best_guess():
     ("strength", "depth"), [(0, 300), (0.1, 300), (5, 300), (0.03, 10), (0, 0)]
 )
 def test_a_failed_weak_strong_or_shallow_replicate_takes_no_call_away(strength, depth):
-    decoding = decode_by_likelihood(
-        with_second_replicate("P1", SITES, strength=strength, depth=depth)
-    )
+    decoding = decode_by_likelihood(with_second_replicate(SITES, strength=strength, depth=depth))
     assert called(decoding) == [site[0] for site in SITES]
     assert lone_peaks(decoding) == {"P1": (0, "ok"), "again": (0, "ok")}
