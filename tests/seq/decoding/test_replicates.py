@@ -72,6 +72,8 @@ def test_a_sample_that_is_dead_in_every_second_replicate_keeps_its_sites():
     decoding = decode_by_likelihood(replace(living, libraries=libraries, pools=pools))
     assert called(decoding) == [site[0] for site in SITES]
     assert lone_peaks(decoding)["P1"] == lone_peaks(decoding)["P2"] == (5, "warning")
+    warnings = decoding.checks.query("check == 'lone_peaks' and status == 'warning'")["message"]
+    assert warnings.str.contains("ambiguous, unless another pool has one").all()
 
 
 def test_a_lone_peak_in_a_third_pool_leaves_the_true_sample_as_the_best_guess():
