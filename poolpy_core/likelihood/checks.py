@@ -1,4 +1,4 @@
-"""Whether the experiment worked: failed pools, swapped labels and samples without signal."""
+"""Whether the experiment worked: failed pools, swapped labels and doubtful identities."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -7,12 +7,10 @@ from math import exp, lgamma, log
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from ..design import Design
 from ..errors import listing
-from ..names import split_names
 from .signal import Floats
 
 Flags = NDArray[np.bool_]
@@ -158,41 +156,3 @@ def identity_checks(names: Sequence[str], identities: Floats, active: Flags) -> 
             "Their probabilities allow for this. Check a known site, or assay one of them alone."
         )
         yield verdict("sample_identity", name, identities[code, code], worry)
-
-
-def sample_checks(design: Design, called: Iterable[str]) -> Iterable[Check]:
-    """`called` holds the `samples` cell of each event that was given to samples."""
-    events: Counter[str] = Counter()
-    for cell, count in Counter(called).items():
-        events.update(dict.fromkeys(split_names(cell), count))
-    has_events = np.array([events[sample] > 0 for sample in design.samples])
-    for sample in design.samples:
-        worry = "" if events[sample] else _silence(design, sample, has_events)
-        yield verdict("sample_signal", sample, events[sample], worry)
-
-
-def without_sample_checks(table: pd.DataFrame) -> list[Check]:
-    """The rows that still hold once calls have been changed or dropped."""
-    return [Check(*row) for row in table.itertuples(index=False) if row.check != "sample_signal"]
-
-
-def _silence(design: Design, sample: str, has_events: Flags) -> str:
-    worry = f"{sample} has no events. It may be inactive, too dilute, or missing from its pools."
-    if guises := disguises(design, sample, has_events):
-        return f"{worry} Left out of one pool, it would pass for {guises}."
-    return worry
-
-
-def disguises(design: Design, sample: str, has_events: Flags) -> str:
-    """For a sentence, the samples whose events may be those of a silent one that missed a pool.
-
-    The counts cannot tell that from a dead sample.
-    """
-    code = design.matrix[design.samples.index(sample)]
-    one_pool_less = (design.matrix <= code).all(axis=1) & (
-        design.pools_per_sample == code.sum() - 1
-    )
-    return " or ".join(
-        f"{design.samples[other]} (without {design.pools[(code & ~design.matrix[other]).argmax()]})"
-        for other in np.flatnonzero(one_pool_less & has_events).tolist()
-    )

@@ -19,6 +19,7 @@ from .evidence import Evidence, Ladder
 from .explanations import explain
 from .learning import learn
 from .signal import Signal
+from .silent_samples import sample_checks
 
 _CELLS_AT_ONCE = 200_000
 # Standard deviations from the background at which a pool is clearly lit, or clearly dark.
@@ -102,7 +103,7 @@ def decode_counts(
     rows = [
         *checks.pool_checks(design, pool_depths, lit, dropped),
         *outcome.checks,
-        *checks.sample_checks(design, calls["samples"][calls["status"].isin(CALLED)]),
+        *sample_checks(design, calls["samples"][calls["status"].isin(CALLED)]),
     ]
     return Decoded(calls, pd.DataFrame(rows))
 

@@ -13,10 +13,10 @@ import pandas as pd
 from ..design import Design
 from ..names import join_names, split_names
 from .calls import CALLED, Call
-from .checks import sample_checks, without_sample_checks
 from .decoder import Decoded, decode_counts
 from .lone_peaks import Replicates, find_lone_peaks
 from .signal import Signal
+from .silent_samples import sample_checks, without_sample_checks
 
 
 def decode_replicated(

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from poolpy_core.likelihood.calls import CALLED, Call
-from poolpy_core.likelihood.checks import Check, sample_checks
+from poolpy_core.likelihood.checks import Check
 from poolpy_core.likelihood.signal import Floats
+from poolpy_core.likelihood.silent_samples import sample_checks
 from poolpy_seq.decoding.experiment import Experiment, count_between
 from poolpy_seq.decoding.library_checks import library_checks
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from poolpy_core.likelihood.calls import CALLED
-from poolpy_core.likelihood.checks import without_sample_checks
 from poolpy_core.likelihood.replicates import decode_replicated
+from poolpy_core.likelihood.silent_samples import without_sample_checks
 from poolpy_core.names import join_names, split_names
 from poolpy_seq.decoding.candidates import find_candidates
 from poolpy_seq.decoding.events import Decoding

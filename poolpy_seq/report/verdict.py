@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from poolpy_core.errors import listing
-from poolpy_core.likelihood.checks import disguises
+from poolpy_core.likelihood.silent_samples import disguises, shared_disguises
 from poolpy_seq.report.run import Run
 from poolpy_seq.report.wording import DOUBTFUL, counted, percent
 
@@ -141,16 +141,27 @@ def _limits(run: Run, events: pd.DataFrame) -> Iterator[str]:
 
 
 def _disguised_samples(run: Run) -> Iterator[str]:
-    has_events = (run.calls_per_sample > 0).to_numpy()
+    design, events = run.design, run.calls_per_sample.to_numpy()
+    silent = [number for number, count in enumerate(events) if not count]
     cases = [
-        f"{sample} would pass for {guises}"
-        for sample in run.calls_per_sample.index[~has_events]
-        if (guises := disguises(run.design, sample, has_events))
+        f"{design.samples[one]} would pass for {guises}"
+        for one in silent
+        if (guises := disguises(design, one, events))
     ]
+    thirds = {guise for one in silent for guise, _ in shared_disguises(design, one, events)}
+    ways = []
     if cases:
+        ways.append(f"have been left out of one pool, and then {listing(cases, 3)}.")
+    if thirds:
+        names = [sample for sample in design.samples if sample in thirds]
+        ways.append(
+            "bind only where a partner does, and the two would then pass for a third sample "
+            f"({listing(names)}): `decoded/checks.tsv` names the partners."
+        )
+    if ways:
         yield (
-            "A sample without events may have been left out of one pool, and then "
-            f"{listing(cases, 3)}. Check a known site or the motif of those that got the events."
+            f"A sample without events may {' Or it may '.join(ways)} Check a known site or the "
+            "motif of those that got the events."
         )
 
 

@@ -208,6 +208,20 @@ def test_a_sample_left_out_of_a_pool_is_warned_of(paper_design, gain_spread, is_
     assert ("TorR" in set(warnings(decoded, "sample_identity")["subject"])) == is_doubted
 
 
+def test_two_samples_that_always_bind_together_are_warned_of(paper_design):
+    """Their events do go to RutR: if both were dead, RutR could give the same counts."""
+    owners = np.arange(300) % 10
+    together, _ = plant(paper_design, np.ones_like(owners), seed=1)
+    counts, background = plant(paper_design, owners)
+    counts[owners == 0] += together[owners == 0] - 50
+    keep = ~np.isin(owners, [1, 2])
+    decoded = decode(paper_design, counts[keep].clip(min=0), background[keep])
+    assert decoded.calls["samples"][owners[keep] == 0].mode().item() == "RutR"
+    silence = warnings(decoded, "sample_signal").set_index("subject")["message"]
+    assert "RutR (with TorR)" in silence["PdhR"]
+    assert "RutR (with PdhR)" in silence["TorR"]
+
+
 def test_index_hopping_into_every_pool_costs_few_calls(paper_design):
     owners = np.arange(300) % 10
     counts, background = plant(paper_design, owners, strength=100)

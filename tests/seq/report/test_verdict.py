@@ -65,8 +65,17 @@ def test_a_silent_sample_whose_other_pools_spell_a_busy_one_is_a_worry():
     c_is_silent = events_of(("unique", "a"), ("unique", "b"), design=nested)
     (worry,) = judge(run_of(c_is_silent, nested)).worries
     assert "c would pass for a (without P2) or b (without P1)" in worry
+
+
+def test_a_silent_sample_that_spells_a_busy_one_with_a_partner_is_a_worry():
+    nested = Design([[1, 0], [0, 1], [1, 1]], "abc", ["P1", "P2"])
     a_is_silent = events_of(("unique", "b"), ("unique", "c"), design=nested)
-    assert not judge(run_of(a_is_silent, nested)).worries
+    (worry,) = judge(run_of(a_is_silent, nested)).worries
+    assert "pass for a third sample (c)" in worry
+
+
+def test_a_silent_sample_is_no_worry_where_no_code_is_part_of_another():
+    assert not judge(run_of(events_of(("unique", "a"), ("unique", "b")))).worries
 
 
 def test_what_is_only_missing_is_told_apart_from_what_may_be_wrong():

@@ -1,0 +1,86 @@
+"""Samples without events, and the other samples that their signal may have gone to.
+
+Where one code is part of another, the counts cannot tell these cases from a dead sample.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..design import Design
+from ..errors import listing
+from ..names import split_names
+from .checks import Check, verdict
+
+#: By sample, how many events it was given.
+Tally = NDArray[np.int64]
+
+# Enough to name them all in a binary design of four pools.
+_MOST_THIRDS, _MOST_PARTNERS = 7, 7
+
+
+def sample_checks(design: Design, called: Iterable[str]) -> Iterable[Check]:
+    """`called` holds the `samples` cell of each event that was given to samples."""
+    by_name: Counter[str] = Counter()
+    for cell, count in Counter(called).items():
+        by_name.update(dict.fromkeys(split_names(cell), count))
+    events = np.array([by_name[sample] for sample in design.samples])
+    for number, sample in enumerate(design.samples):
+        worry = "" if events[number] else _silence(design, number, events)
+        yield verdict("sample_signal", sample, by_name[sample], worry)
+
+
+def without_sample_checks(table: pd.DataFrame) -> list[Check]:
+    """The rows that still hold once calls have been changed or dropped."""
+    return [Check(*row) for row in table.itertuples(index=False) if row.check != "sample_signal"]
+
+
+def _silence(design: Design, number: int, events: Tally) -> str:
+    sample = design.samples[number]
+    worry = f"{sample} has no events. It may be inactive, too dilute, or missing from its pools."
+    if thirds := _thirds(design, number, events):
+        worry += f" If it always goes together with a partner, the two would pass for {thirds}."
+    if guises := disguises(design, number, events):
+        worry += f" Left out of one pool, it would pass for {guises}."
+    return worry
+
+
+def _thirds(design: Design, silent: int, events: Tally) -> str:
+    cases = [
+        f"{guise} (with {'any of ' * (len(partners) > 1)}{listing(partners, _MOST_PARTNERS)})"
+        for guise, partners in islice(shared_disguises(design, silent, events), _MOST_THIRDS + 1)
+    ]
+    if len(cases) > _MOST_THIRDS:
+        cases[-1] = "others"
+    return " or ".join(cases)
+
+
+def disguises(design: Design, silent: int, events: Tally) -> str:
+    """For a sentence, the samples whose events may be those of a silent one that missed a pool."""
+    code = design.matrix[silent]
+    one_pool_less = (design.matrix <= code).all(axis=1) & (
+        design.pools_per_sample == code.sum() - 1
+    )
+    return " or ".join(
+        f"{design.samples[other]} (without {design.pools[(code & ~design.matrix[other]).argmax()]})"
+        for other in np.flatnonzero(one_pool_less & (events > 0)).tolist()
+    )
+
+
+def shared_disguises(design: Design, silent: int, events: Tally) -> Iterator[tuple[str, list[str]]]:
+    """The samples whose events may be a silent one's and a partner's, each with such partners.
+
+    Those with the most events come first, because most is at stake there.
+    """
+    codes, code = design.matrix, design.matrix[silent]
+    holders = np.flatnonzero((events > 0) & codes[:, code].all(axis=1))
+    for guise in holders[np.argsort(-events[holders], kind="stable")].tolist():
+        if (rest := codes[guise] & ~code).any():
+            fitting = codes[:, rest].all(axis=1) & ~codes[:, ~codes[guise]].any(axis=1)
+            partners = np.flatnonzero(fitting & ~codes[:, code].all(axis=1)).tolist()
+            if partners:
+                yield design.samples[guise], [design.samples[one] for one in partners]
