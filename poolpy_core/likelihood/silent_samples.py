@@ -61,13 +61,12 @@ def _thirds(design: Design, silent: int, events: Tally) -> str:
 
 def disguises(design: Design, silent: int, events: Tally) -> str:
     """For a sentence, the samples whose events may be those of a silent one that missed a pool."""
-    code = design.matrix[silent]
-    one_pool_less = (design.matrix <= code).all(axis=1) & (
-        design.pools_per_sample == code.sum() - 1
-    )
+    codes, code = design.matrix, design.matrix[silent]
+    parts = np.flatnonzero((events > 0) & ~codes[:, ~code].any(axis=1))
+    one_pool_less = parts[codes[parts].sum(axis=1) == code.sum() - 1]
     return " or ".join(
-        f"{design.samples[other]} (without {design.pools[(code & ~design.matrix[other]).argmax()]})"
-        for other in np.flatnonzero(one_pool_less & (events > 0)).tolist()
+        f"{design.samples[other]} (without {design.pools[(code & ~codes[other]).argmax()]})"
+        for other in one_pool_less.tolist()
     )
 
 
@@ -77,10 +76,10 @@ def shared_disguises(design: Design, silent: int, events: Tally) -> Iterator[tup
     Those with the most events come first, because most is at stake there.
     """
     codes, code = design.matrix, design.matrix[silent]
-    holders = np.flatnonzero((events > 0) & codes[:, code].all(axis=1))
-    for guise in holders[np.argsort(-events[holders], kind="stable")].tolist():
-        if (rest := codes[guise] & ~code).any():
-            fitting = codes[:, rest].all(axis=1) & ~codes[:, ~codes[guise]].any(axis=1)
-            partners = np.flatnonzero(fitting & ~codes[:, code].all(axis=1)).tolist()
-            if partners:
-                yield design.samples[guise], [design.samples[one] for one in partners]
+    holds_code = codes[:, code].all(axis=1)
+    guises = np.flatnonzero((events > 0) & holds_code)
+    for guise in guises[np.argsort(-events[guises], kind="stable")].tolist():
+        rest, outside = codes[guise] & ~code, ~codes[guise]
+        is_partner = ~holds_code & codes[:, rest].all(axis=1) & ~codes[:, outside].any(axis=1)
+        if rest.any() and is_partner.any():
+            yield design.samples[guise], [design.samples[one] for one in np.flatnonzero(is_partner)]
