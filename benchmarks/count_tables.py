@@ -8,7 +8,7 @@ import pandas as pd
 from poolpy_core import Design
 from poolpy_core.likelihood.calls import CALLED
 from poolpy_core.names import split_names
-from poolpy_seq.assays.features import decode_features
+from poolpy_seq.decoding.feature_stage import decode_features
 from poolpy_seq.simulation import Score
 
 DESIGN = Design([[pool in pair for pool in range(5)] for pair in combinations(range(5), 2)])

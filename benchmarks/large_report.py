@@ -14,11 +14,11 @@ from poolpy_core import Design, write_design
 from poolpy_core.errors import Problems
 from poolpy_core.tables import write_table
 from poolpy_seq.analysis.targets import target_genes
-from poolpy_seq.coverage import write_bigwig
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.genome.coverage import write_bigwig
 from poolpy_seq.project.config import check_config
 from poolpy_seq.report.page import write_report
-from poolpy_seq.report.run import load_run
+from poolpy_seq.report.run_data import load_run
 
 SAMPLES = 96
 GENOME = Genome({f"Chr{number}": 24_000_000 for number in range(1, 6)})

@@ -18,8 +18,8 @@ from scipy.ndimage import uniform_filter1d
 from poolpy_core import Design
 from poolpy_core.files import replacing
 from poolpy_seq.decoding.experiment import Experiment
-from poolpy_seq.fragments import Fragments
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.reads.fragments import Fragments
 
 CONTIG, GENOME_SIZE = "NC_000913.3", 4_641_652
 _LEAST_FOLD, _LEAST_OF_STRONGEST = 2.0, 0.2

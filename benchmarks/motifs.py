@@ -17,7 +17,7 @@ from poolpy_core import Design
 from poolpy_seq.analysis.known_sites import read_known_sites
 from poolpy_seq.analysis.motifs.motif import find_motif, motif_similarity
 from poolpy_seq.analysis.motifs.sequences import encode, shuffled, summit_sequences
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome.contigs import Genome
 from poolpy_seq.simulation import Settings, Simulation, dna
 
 SIZES = (5, 10, 15, 20, 40)

@@ -23,11 +23,11 @@ import pysam
 
 from poolpy_core import Design, write_design
 from poolpy_core.tables import write_table
-from poolpy_seq.fragments import Fragments
-from poolpy_seq.genome import Genome
-from poolpy_seq.reference.fasta import prepare_fasta
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.genome.fasta import prepare_fasta
+from poolpy_seq.reads.fragments import Fragments
 from poolpy_seq.simulation import Settings
-from poolpy_seq.simulation.project import simulate_project
+from poolpy_seq.simulation.project_folder import simulate_project
 
 DESIGN = Design([[int(bit) for bit in f"{number:04b}"] for number in range(1, 11)])
 GENOME_SIZE = 4_641_652

@@ -16,10 +16,10 @@ from pathlib import Path
 import pandas as pd
 
 from poolpy_core.designs import choose_design
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome.contigs import Genome
 from poolpy_seq.simulation import Settings, Simulation
-from poolpy_seq.simulation.project import TRUTH_FILE, write_project
-from poolpy_seq.simulation.verdict import compare_with_truth
+from poolpy_seq.simulation.demo import compare_with_truth
+from poolpy_seq.simulation.project_folder import TRUTH_FILE, write_project
 
 # Five chromosomes and two organelles, as in Arabidopsis.
 CONTIGS_MB = (30.5, 19.8, 23.5, 18.7, 26.98, 0.37, 0.15)

@@ -4,11 +4,11 @@ import io
 from dataclasses import dataclass
 from hashlib import sha256
 
-from poolpy_cli.app.automating import robot_call
+from poolpy_cli.app.automate_page import robot_call
 from poolpy_cli.app.workspace import Workspace
 from poolpy_core import Design, InputError
 from poolpy_core.robots.plan import Plate, Well
-from poolpy_core.robots.planning import pool_layout
+from poolpy_core.robots.transfers import pool_layout
 from poolpy_core.tables import Upload, spreadsheet_safe, text_writer
 
 

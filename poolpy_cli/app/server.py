@@ -12,8 +12,8 @@ from flask.typing import ResponseReturnValue
 from waitress import create_server
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from poolpy_cli.app import automating, decoding, designing, guards, project
-from poolpy_cli.app.calls import takes_file
+from poolpy_cli.app import automate_page, decode_page, design_pages, guards, project_download
+from poolpy_cli.app.form_options import takes_file
 from poolpy_cli.app.workspace import MAX_UPLOAD_MB, Workspace, new_key, too_large
 from poolpy_core.errors import Problems, listing
 from poolpy_core.names import split_names
@@ -27,18 +27,18 @@ _MOST_WORKSPACES = 100
 
 # A page yields its values in parts, so that a problem still leaves the earlier parts on show.
 _PAGES: dict[str, Callable[[Workspace], Iterable[dict[str, Any]]]] = {
-    "plan": designing.plan_page,
-    "compare": designing.compare_page,
-    "automate": automating.automate_page,
-    "decode": decoding.decode_page,
+    "plan": design_pages.plan_page,
+    "compare": design_pages.compare_page,
+    "automate": automate_page.automate_page,
+    "decode": decode_page.decode_page,
     "help": lambda workspace: (),
 }
 _DOWNLOADS: dict[str, Callable[[Workspace], Upload]] = {
-    "design": designing.design_file,
-    "project": project.project_file,
-    "worklists": automating.worklists_file,
-    "readout": decoding.readout_file,
-    "decoded": decoding.decoded_file,
+    "design": design_pages.design_file,
+    "project": project_download.project_file,
+    "worklists": automate_page.worklists_file,
+    "readout": decode_page.readout_file,
+    "decoded": decode_page.decoded_file,
 }
 
 
@@ -65,8 +65,8 @@ def create_app() -> Flask:
         row_letters=ROW_LETTERS,
         max_upload_mb=MAX_UPLOAD_MB,
         too_large=too_large,
-        automating=automating,
-        decoding=decoding,
+        automating=automate_page,
+        decoding=decode_page,
     )
     app.before_request(guards.refuse_foreign_requests)
     app.after_request(guards.add_headers)
@@ -102,7 +102,7 @@ def _show(key: str, page: str) -> ResponseReturnValue:
                 values |= part
         if page not in ("plan", "help"):
             with problems.gathering():
-                values["design"] = designing.current_design(workspace)
+                values["design"] = design_pages.current_design(workspace)
         refusals, workspace.refusals = workspace.refusals, []
         return render_template(
             f"{page}.html",
@@ -126,7 +126,7 @@ def _submit(key: str, page: str) -> ResponseReturnValue:
                 name, content = download(workspace)
                 return send_file(io.BytesIO(content), as_attachment=True, download_name=name)
             if "next_round" in request.form:
-                decoding.start_next_round(workspace)
+                decode_page.start_next_round(workspace)
                 page = "automate"
             page = request.form.get("go", page)
     workspace.refusals += problems.found

@@ -9,7 +9,7 @@ from poolpy_cli.output import say
 from poolpy_core import read_design
 from poolpy_core.robots import FORMATS, plan_transfers
 from poolpy_core.robots.labware import known_labware
-from poolpy_core.robots.settings import CHOICES
+from poolpy_core.robots.robot_options import CHOICES
 from poolpy_core.robots.units import shown
 from poolpy_core.robots.worklists import write_plan
 

@@ -10,13 +10,13 @@ import click
 from snakemake.cli import args_to_api, parse_args
 from snakemake.utils import available_cpu_count
 
+from poolpy_cli.job_lines import print_a_line_a_job
 from poolpy_cli.output import say
-from poolpy_cli.progress import print_a_line_a_job
 from poolpy_cli.resuming import sole_run
 from poolpy_core.errors import InputError, suggestion
 from poolpy_seq.bundle import ROOT
+from poolpy_seq.engine.session import DEFAULT_CONFIGS
 from poolpy_seq.project.config import read_yaml
-from poolpy_seq.project.session import DEFAULT_CONFIGS
 
 # What to point out under results/, by the target that keeps it up to date.
 _RESULTS = {
@@ -104,7 +104,7 @@ def _sum_up(folder: Path, asked: Collection[str], configfiles: list[Path]) -> No
     events = results / "decoded/events.tsv"
     is_simulated = any(read_yaml(path).get("simulated") for path in configfiles if path.exists())
     if is_simulated and "decode" in made and events.exists() and truth.exists():
-        from poolpy_seq.simulation.verdict import compare_with_truth
+        from poolpy_seq.simulation.demo import compare_with_truth
 
         table, sentences = compare_with_truth(events, truth)
         say(f"\n{table.to_string(index=False)}\n\n{sentences}")

@@ -3,7 +3,7 @@ from pathlib import Path
 import click
 
 from poolpy_cli.output import emit_table, say
-from poolpy_seq.downloads.ena import list_runs
+from poolpy_seq.reads.downloads.ena import list_runs
 
 
 @click.command("runs")

@@ -12,7 +12,7 @@ from poolpy_core import InputError, read_design
 from poolpy_core.designs import choose_design
 from poolpy_core.names import split_names
 from poolpy_seq.simulation import Settings
-from poolpy_seq.simulation.project import TRUTH_FILE, Form, simulate_project
+from poolpy_seq.simulation.project_folder import TRUTH_FILE, Form, simulate_project
 
 
 @click.command("simulate", context_settings={"show_default": True})

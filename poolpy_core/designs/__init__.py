@@ -1,12 +1,12 @@
 """Plan, compare, build and check pooling designs. See docs/designs.md."""
 
-from .blocks import Batch, batches
 from .choice import Choice, choose_design
 from .comparison import OBJECTIVES
+from .components import Batch, batches
 from .guarantees import Guarantee, check_table, describe, guarantee
 from .methods.hierarchical import split_pool
 from .options import METHODS
-from .samples import read_samples
+from .sample_names import read_samples
 from .sweep import sweep
 
 __all__ = [

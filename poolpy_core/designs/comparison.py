@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 
 from ..errors import InputError, suggestion
-from .chances import information_bound
 from .options import Option
+from .positive_counts import information_bound
 
 _COSTS: dict[str, Callable[[Option], float]] = {
     "tests": lambda option: option.mean_tests,

@@ -9,9 +9,9 @@ import pandas as pd
 
 from ..design import Design
 from ..errors import listing
-from .blocks import Batch, batches
+from .components import Batch, batches
+from .phrases import counted
 from .proofs import THOROUGH, USUAL, Proof, prove
-from .wording import counted
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from itertools import chain, islice
 from ..errors import InputError
 from .methods import REGISTRY
 from .options import method_names, options
+from .phrases import counted
 from .planning import PRICING_METHODS
 from .request import Request
-from .wording import counted
 
 _HEAVIEST = 1_000
 

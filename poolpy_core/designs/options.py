@@ -7,12 +7,12 @@ from functools import cached_property
 
 from ..errors import InputError, suggestion
 from ..limits import MAX_DESIGN_CELLS
-from .chances import chance_of_any
 from .code import Code, even_sizes, side_by_side
 from .fitting import fitted
 from .methods import REGISTRY
+from .positive_counts import chance_of_any
 from .request import Request
-from .retests import ESTIMATES, Retests, retests
+from .retest_costs import ESTIMATES, Retests, retests
 
 METHODS = ("auto", "multidim", *REGISTRY)
 

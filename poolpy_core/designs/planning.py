@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from .chances import binomial_tail, chance_of_any
 from .code import even_sizes
 from .options import Option, options
+from .positive_counts import binomial_tail, chance_of_any
 from .request import MAX_LOAD, MAX_POSITIVES, Request
 
 # The other one-step methods are slower to build and hardly ever smaller.

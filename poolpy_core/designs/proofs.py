@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .chances import set_count
 from .covers import CoverSearch, OutOfEffort
+from .positive_counts import set_count
 from .subsets import all_sets, bits, bitsets, readout_keys
 
 _FIRST_SETS = 50_000

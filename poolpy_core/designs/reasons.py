@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from .code import even_sizes
 from .methods import REGISTRY
 from .options import Option
+from .phrases import counted, percent
 from .planning import Plan, cost
-from .wording import counted, percent
 
 _AIMS = {
     "tests": "needs the fewest tests",

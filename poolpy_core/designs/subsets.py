@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from .chances import set_count
 from .draws import mixed
+from .positive_counts import set_count
 
 
 def all_sets(samples: int, most: int) -> NDArray[np.unsignedinteger]:

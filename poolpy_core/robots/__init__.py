@@ -5,8 +5,8 @@
 
 from .formats import FORMATS
 from .plan import TransferPlan
-from .planning import check_settings, plan_transfers
-from .settings import FILE_OPTIONS
+from .robot_options import FILE_OPTIONS
+from .transfers import check_settings, plan_transfers
 from .worklists import worklist_files, write_worklists
 
 __all__ = [

@@ -7,7 +7,7 @@ from .formats import FORMATS
 from .instrument import Format, Pipetting
 from .labware import Labware, check_label, known_labware
 from .plan import Role
-from .settings import Settings
+from .robot_options import Settings
 from .units import picolitres, shown
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from .labware import Labware
 from .plan import Role, TransferPlan
-from .settings import Settings
+from .robot_options import Settings
 from .units import picolitres
 
 

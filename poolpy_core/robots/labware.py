@@ -8,7 +8,7 @@ from pathlib import Path
 from ..errors import InputError, Problems
 from ..names import name_problems
 from ..tables import Source, Table, read_table
-from .settings import MAX_VOLUME_UL
+from .robot_options import MAX_VOLUME_UL
 from .units import picolitres
 
 _NOUNS = {

@@ -8,9 +8,9 @@ from typing import Literal, NamedTuple
 import pandas as pd
 
 from ..design import Design
-from ..designs.wording import counted
+from ..designs.phrases import counted
 from .labware import ROW_LETTERS, Labware
-from .settings import Settings
+from .robot_options import Settings
 from .units import PL_PER_UL
 
 Role = Literal["samples", "pools", "diluent"]

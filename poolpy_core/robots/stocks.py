@@ -11,7 +11,7 @@ from ..design import Design
 from ..errors import InputError, listing, suggestion
 from ..tables import Table, label_key, read_table
 from .plate_map import lists_wells, name_labels
-from .settings import Settings
+from .robot_options import Settings
 from .units import PL_PER_UL
 
 _AVAILABLE_LABELS = ("available_ul", "volume_ul", "volume (ul)", "volume (µl)", "volume")

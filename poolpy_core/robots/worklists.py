@@ -14,8 +14,8 @@ from .formats import FORMATS
 from .instrument import Worklist
 from .picture import plate_maps
 from .plan import TransferPlan
-from .planning import plan_transfers
-from .settings import FILE_OPTIONS
+from .robot_options import FILE_OPTIONS
+from .transfers import plan_transfers
 from .units import shown
 
 logger = logging.getLogger(__name__)

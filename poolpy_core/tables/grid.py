@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ..errors import InputError, listing
-from .blocks import number_cells
+from .row_blocks import number_cells
 from .values import has_decimal_comma, label_key, parse_flag, parse_number
 
 _PREAMBLE_ROWS = 200

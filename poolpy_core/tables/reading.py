@@ -17,8 +17,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..limits import MAX_CELL_CHARACTERS, MAX_TABLE_BYTES, MAX_TABLE_CELLS, MAX_TABLE_ROWS
-from .blocks import Block, cell_too_long, row_blocks, text_blocks
 from .grid import Grid, Table
+from .row_blocks import Block, cell_too_long, row_blocks, text_blocks
 from .workbooks import WORKBOOK_MAGIC, workbook_rows
 from .writing import without_formula_guard
 

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
-from poolpy_seq.assays.batches import SheetRow, controls_of
-from poolpy_seq.coverage import tile, write_bigwig
-from poolpy_seq.fragments import Fragments
-from poolpy_seq.genome import Genome, Positions
+from poolpy_seq.genome.contigs import Genome, Positions
+from poolpy_seq.genome.coverage import tile, write_bigwig
+from poolpy_seq.project.batches import SheetRow, controls_of
+from poolpy_seq.reads.fragments import Fragments
 
 Track = NDArray[np.float32]
 

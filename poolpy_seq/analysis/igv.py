@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 import pandas as pd
 
 from poolpy_core.files import write_text
-from poolpy_seq.analysis.results import calls
+from poolpy_seq.analysis.stage_outputs import calls
 
 _COLOURS = {"pool": "31,110,140", "single": "196,120,40", "control": "130,130,130"}
 _SAMPLE_COLOUR = "40,130,90"

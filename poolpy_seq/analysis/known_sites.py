@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from poolpy_core.errors import InputError, listing
 from poolpy_core.tables import parse_number, read_table
 from poolpy_seq.analysis.overlap import overlapping
-from poolpy_seq.assays.intervals import read_intervals
-from poolpy_seq.compressed import open_text
-from poolpy_seq.contigs import place_intervals
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome.compressed import open_text
+from poolpy_seq.genome.contig_names import place_intervals
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.genome.intervals import read_intervals
 
 logger = logging.getLogger(__name__)
 

@@ -11,9 +11,9 @@ import yaml
 
 from poolpy_core.files import write_text
 from poolpy_core.names import file_stem
-from poolpy_seq.fragments import Fragments
-from poolpy_seq.genome import Genome
-from poolpy_seq.peaks import read_peaks
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.peaks.narrowpeak import read_peaks
+from poolpy_seq.reads.fragments import Fragments
 
 Stats = Mapping[str, Any]
 

@@ -14,7 +14,7 @@ from poolpy_seq.decoding.experiment import Experiment
 from poolpy_seq.decoding.landscape import Landscape
 from poolpy_seq.decoding.peak_shape import PeakShape
 from poolpy_seq.decoding.summits import find_summits
-from poolpy_seq.genome import Positions
+from poolpy_seq.genome.contigs import Positions
 
 # The genome is scanned in blocks of about this many bins times pools, which bounds the memory.
 _BLOCK_CELLS = 8_000_000

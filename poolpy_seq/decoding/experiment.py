@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from poolpy_core import Design
 from poolpy_core.likelihood.signal import Floats
-from poolpy_seq.blacklist import Blacklist
-from poolpy_seq.fragments import Fragments
-from poolpy_seq.genome import Genome, Positions
+from poolpy_seq.genome.blacklist import Blacklist
+from poolpy_seq.genome.contigs import Genome, Positions
+from poolpy_seq.reads.fragments import Fragments
 
 _USUAL_FRAGMENT_LENGTH = 200
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from poolpy_core.likelihood.checks import Check, verdict
 from poolpy_seq.decoding.experiment import Experiment
-from poolpy_seq.fragments import Fragments
-from poolpy_seq.genome import Positions
+from poolpy_seq.genome.contigs import Positions
+from poolpy_seq.reads.fragments import Fragments
 
 _TALLEST_EVENTS = 10
 _FEWEST_FRAGMENTS = 100

@@ -8,7 +8,7 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from poolpy_core.likelihood.signal import Floats
 from poolpy_seq.decoding.bins import BINS_PER_WINDOW
 from poolpy_seq.decoding.experiment import Experiment, count_between
-from poolpy_seq.genome import Positions
+from poolpy_seq.genome.contigs import Positions
 
 # Rings around a summit, in fragment lengths. Outer ones are wider, to hold enough fragments.
 _RINGS = np.array([0, 0.15, 0.3, 0.45, 0.6, 0.8, 1, 1.3, 1.7, 2.2, 3, 4, 5.5, 7.5, 10, 14, 20, 28])

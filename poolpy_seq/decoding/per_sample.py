@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from poolpy_core import Design
 from poolpy_core.likelihood.calls import CALLED
 from poolpy_core.names import split_names
-from poolpy_seq.coverage import depth_at, write_bigwig
 from poolpy_seq.decoding.experiment import Experiment
-from poolpy_seq.genome import Genome, Positions
-from poolpy_seq.peaks import write_peaks
+from poolpy_seq.genome.contigs import Genome, Positions
+from poolpy_seq.genome.coverage import depth_at, write_bigwig
+from poolpy_seq.peaks.narrowpeak import write_peaks
 
 _TRACK_STEP = 10
 _SMALLEST_DOUBT = 1e-10

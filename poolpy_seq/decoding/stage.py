@@ -8,16 +8,16 @@ from pathlib import Path
 
 from poolpy_core import Design
 from poolpy_core.tables import write_table
-from poolpy_seq.assays.batches import Batch, SheetRow, join_tables, split_batches
-from poolpy_seq.blacklist import Blacklist
 from poolpy_seq.decoding.events import Decoding
 from poolpy_seq.decoding.experiment import Experiment
 from poolpy_seq.decoding.likelihood import decode_by_likelihood
 from poolpy_seq.decoding.per_sample import write_sample_files
 from poolpy_seq.decoding.threshold import decode_by_threshold
-from poolpy_seq.fragments import Fragments
-from poolpy_seq.genome import Genome
-from poolpy_seq.peaks import read_peaks
+from poolpy_seq.genome.blacklist import Blacklist
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.peaks.narrowpeak import read_peaks
+from poolpy_seq.project.batches import AssayBatch, SheetRow, join_tables, split_batches
+from poolpy_seq.reads.fragments import Fragments
 
 logger = logging.getLogger(__name__)
 
@@ -53,7 +53,7 @@ class Stage:
         joined.events["design"] = self.design.fingerprint
         return joined
 
-    def _load(self, batch: Batch) -> Experiment:
+    def _load(self, batch: AssayBatch) -> Experiment:
         names = chain(*batch.pools.values(), batch.controls)
         libraries = {name: Fragments.load(self.fragments[name]) for name in names}
         return Experiment(

@@ -12,10 +12,10 @@ from scipy.sparse.csgraph import connected_components
 from poolpy_core.likelihood import checks
 from poolpy_core.likelihood.signal import Floats
 from poolpy_core.readouts import decode
-from poolpy_seq.contigs import place_intervals
 from poolpy_seq.decoding.events import Decoding
 from poolpy_seq.decoding.experiment import Experiment, count_between
-from poolpy_seq.genome import Positions
+from poolpy_seq.genome.contig_names import place_intervals
+from poolpy_seq.genome.contigs import Positions
 
 
 def decode_by_threshold(

@@ -8,11 +8,11 @@ from typing import Any
 from poolpy_core import Design
 from poolpy_core.errors import Problems
 from poolpy_core.names import file_stems
-from poolpy_seq.assays.batches import check_batches
-from poolpy_seq.libraries import Library
-from poolpy_seq.project import checks
+from poolpy_seq.project import cross_checks
+from poolpy_seq.project.batches import check_batches
 from poolpy_seq.project.config import check_config
 from poolpy_seq.project.sheet import read_libraries
+from poolpy_seq.reads.libraries import Library
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,8 @@ def load_project(
     problems = Problems()
     config = check_config(given, source, problems)
     settings = config.settings
-    design = checks.checked_design(config, results, problems)
-    worklists = checks.checked_worklists(config, design, "robot" in given, problems)
+    design = cross_checks.checked_design(config, results, problems)
+    worklists = cross_checks.checked_worklists(config, design, "robot" in given, problems)
     libraries: list[Library] = []
     sample_stems: dict[str, str] = {}
     if settings["libraries"]:
@@ -56,7 +56,7 @@ def load_project(
         libraries = read_libraries(
             settings["libraries"], design, problems, have_sources=have_sources
         )
-        checks.check_sequencing(config, libraries, results, problems)
+        cross_checks.check_sequencing(config, libraries, results, problems)
         with problems.gathering():
             sample_stems = file_stems(design.samples if design else (), "sample")
     problems.raise_if_any()

@@ -9,9 +9,9 @@ from poolpy_core import Design, InputError
 from poolpy_core.errors import Problems, listing, suggestion
 from poolpy_core.names import file_stems, name_problems
 from poolpy_core.tables import Table, label_key, read_table
-from poolpy_seq.libraries import Lane, Library
 from poolpy_seq.project.reuse import Use, reuse_problems
 from poolpy_seq.project.schema import complaints, load_schema, normalised
+from poolpy_seq.reads.libraries import Lane, Library
 
 logger = logging.getLogger(__name__)
 

@@ -11,8 +11,8 @@ import pandas as pd
 
 from poolpy_core.likelihood.calls import CALLED
 from poolpy_core.names import split_names
-from poolpy_seq.analysis.results import enrichments
-from poolpy_seq.report.run import Run
+from poolpy_seq.analysis.stage_outputs import enrichments
+from poolpy_seq.report.run_data import Run
 
 MOST_BYTES = 15_000_000
 _MOST_ROWS = 200_000

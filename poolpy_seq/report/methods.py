@@ -6,7 +6,7 @@ from pathlib import Path
 
 from poolpy_seq.analysis.motifs.discovery import MOST_SEQUENCES
 from poolpy_seq.analysis.motifs.motif import MAX_P_VALUE, SHUFFLES
-from poolpy_seq.report.run import Run
+from poolpy_seq.report.run_data import Run
 from poolpy_seq.report.wording import counted
 
 _PAPER = "Talamanca and Trouillon (arXiv:2509.03481)"

@@ -22,8 +22,8 @@ from poolpy_seq.report.plots.bars import events_plot, known_sites_plot
 from poolpy_seq.report.plots.logo import logo_plot
 from poolpy_seq.report.plots.matrices import design_plot, similarity_plot
 from poolpy_seq.report.plots.svg import STATUS_COLOURS
-from poolpy_seq.report.run import Run
-from poolpy_seq.report.samples import status_counts, summarise_samples
+from poolpy_seq.report.run_data import Run
+from poolpy_seq.report.sample_summaries import status_counts, summarise_samples
 from poolpy_seq.report.showcase import choose_events, draw_events
 from poolpy_seq.report.verdict import judge
 

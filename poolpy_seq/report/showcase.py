@@ -11,7 +11,7 @@ import pandas as pd
 from poolpy_core.likelihood.calls import CALLED
 from poolpy_core.names import split_names
 from poolpy_seq.report.plots.tracks import POINTS, Gene, Lane, Region, tracks_plot
-from poolpy_seq.report.run import Run
+from poolpy_seq.report.run_data import Run
 
 logger = logging.getLogger(__name__)
 

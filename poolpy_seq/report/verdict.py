@@ -7,7 +7,7 @@ import pandas as pd
 
 from poolpy_core.errors import listing
 from poolpy_core.likelihood.silent_samples import disguises, shared_disguises
-from poolpy_seq.report.run import Run
+from poolpy_seq.report.run_data import Run
 from poolpy_seq.report.wording import DOUBTFUL, counted, percent
 
 # Below this many peaks or sites, a poor share may be bad luck.

@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 from poolpy_core import Design, InputError
 from poolpy_core.errors import suggestion
 from poolpy_seq.decoding.experiment import Experiment
-from poolpy_seq.fragments import Fragments
-from poolpy_seq.genome import Genome, Positions
-from poolpy_seq.simulation.landscape import BIN, Field, bin_count, smooth_field
+from poolpy_seq.genome.contigs import Genome, Positions
+from poolpy_seq.reads.fragments import Fragments
 from poolpy_seq.simulation.sequencing import Eluate, sequence
 from poolpy_seq.simulation.settings import Settings
 from poolpy_seq.simulation.sites import Floats, Placer, plant_sites, plant_sticky_regions
+from poolpy_seq.simulation.smooth_fields import BIN, Field, bin_count, smooth_field
 
 # Every spread is the standard deviation of a natural logarithm, and `noise` multiplies it.
 _POOL_GAIN = 0.6  # Washing: everything bound, against background.

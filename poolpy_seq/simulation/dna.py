@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from poolpy_seq.genome import Genome
-from poolpy_seq.reference.fasta import read_contigs
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.genome.fasta import read_contigs
 from poolpy_seq.simulation.assay import Simulation
-from poolpy_seq.simulation.landscape import BIN
 from poolpy_seq.simulation.sites import MOTIF_WIDTH
+from poolpy_seq.simulation.smooth_fields import BIN
 
 #: Upper-case ASCII along the genome's axis.
 Bases = NDArray[np.uint8]

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from xopen import xopen
 
 from poolpy_core.files import replacing
-from poolpy_seq.fragments import Fragments
-from poolpy_seq.genome import Genome, Positions
+from poolpy_seq.genome.contigs import Genome, Positions
+from poolpy_seq.reads.fragments import Fragments
 from poolpy_seq.simulation.dna import ACGT, COMPLEMENT, Bases
 
 READ_LENGTH = 50

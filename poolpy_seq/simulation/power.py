@@ -12,7 +12,7 @@ from poolpy_core.designs import choose_design
 from poolpy_seq.decoding.experiment import Experiment
 from poolpy_seq.decoding.likelihood import decode_by_likelihood
 from poolpy_seq.decoding.threshold import decode_by_threshold
-from poolpy_seq.peaks import call_peaks
+from poolpy_seq.peaks.macs3 import call_peaks
 from poolpy_seq.simulation.assay import Simulation
 from poolpy_seq.simulation.scoring import Score, score_events
 from poolpy_seq.simulation.settings import Settings

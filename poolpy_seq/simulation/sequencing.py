@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from poolpy_seq.fragments import Fragments
-from poolpy_seq.genome import Genome, Positions
-from poolpy_seq.simulation.landscape import BIN, Field
+from poolpy_seq.genome.contigs import Genome, Positions
+from poolpy_seq.reads.fragments import Fragments
+from poolpy_seq.simulation.smooth_fields import BIN, Field
 
 # Gives the triangular peaks of the paper's pools: half height at 150 bases, gone by 450.
 _MEAN_LENGTH, _LENGTH_DEVIATION = 280, 90

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from poolpy_core import InputError
-from poolpy_seq.genome import Genome, Positions
-from poolpy_seq.simulation.landscape import BIN
+from poolpy_seq.genome.contigs import Genome, Positions
 from poolpy_seq.simulation.settings import Settings
+from poolpy_seq.simulation.smooth_fields import BIN
 
 MOTIF_WIDTH = 14
 

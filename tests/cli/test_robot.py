@@ -7,7 +7,7 @@ import yaml
 from poolpy_cli.commands.robot import command
 from poolpy_core import write_design
 from poolpy_core.robots import FILE_OPTIONS
-from poolpy_core.robots.settings import Settings
+from poolpy_core.robots.robot_options import Settings
 
 
 @pytest.fixture

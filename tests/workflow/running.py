@@ -9,7 +9,7 @@ import pandas as pd
 import yaml
 
 from poolpy_core import Design
-from poolpy_seq.simulation.project import simulate_project
+from poolpy_seq.simulation.project_folder import simulate_project
 from poolpy_seq.simulation.settings import Settings
 
 ROOT = Path(__file__).parents[2]

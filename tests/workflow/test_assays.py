@@ -8,11 +8,11 @@ from click.testing import CliRunner
 from benchmarks.count_tables import score_features, simulate_counts
 from poolpy_cli.main import main
 from poolpy_core import Design, InputError
-from poolpy_seq.coverage import write_bigwig
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.genome.coverage import write_bigwig
 from poolpy_seq.project.loading import load_project
 from poolpy_seq.simulation import Settings, Simulation, score_events
-from poolpy_seq.simulation.project import write_project
+from poolpy_seq.simulation.project_folder import write_project
 from tests.workflow.running import TWO_OF_THREE, configure, read_tsv, run
 
 

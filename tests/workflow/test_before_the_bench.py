@@ -9,8 +9,9 @@ from pathlib import Path
 import pytest
 
 from poolpy_core import InputError, read_design
-from poolpy_seq.project import load_project, memory
+from poolpy_seq.engine.rules import memory
 from poolpy_seq.project.config import read_yaml
+from poolpy_seq.project.loading import load_project
 from tests.workflow.running import POOLPY, ROOT, call, configure, read_tsv, run
 
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "--cores", "1"]

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from poolpy_seq.fragments import Fragments
-from poolpy_seq.reference.index import build_index
+from poolpy_seq.reads.fragments import Fragments
+from poolpy_seq.reads.index import build_index
 from tests.seq.reads.archive import md5, serving
 from tests.seq.reads.toy import FASTA, Lab, mates, sam_pair, samtools
 from tests.workflow.running import configure, run

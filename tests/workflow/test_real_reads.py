@@ -1,7 +1,7 @@
 import pytest
 
 from poolpy_core import Design, write_design
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome.contigs import Genome
 from tests.workflow.running import configure, read_tsv, run
 
 CALLS = ("unique", "shared")

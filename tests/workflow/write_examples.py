@@ -10,8 +10,8 @@ from benchmarks.count_tables import simulate_counts
 from poolpy_core import Design, write_design
 from poolpy_core.files import write_text
 from poolpy_core.tables import write_table
-from poolpy_seq.coverage import depth_at, tile
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.genome.coverage import depth_at, tile
 from poolpy_seq.simulation import Settings, Simulation, dna, formats
 from tests.workflow.running import ROOT
 

@@ -1,11 +1,11 @@
-from poolpy_seq.alignment.plan import (
+from poolpy_seq.reads.chunking import (
     alignment_memory,
     alignment_threads,
     any_of,
     plan_parts,
 )
-from poolpy_seq.alignment.settings import AlignSettings, FragmentSettings, chosen
-from poolpy_seq.reference.index import prebuilt_files
+from poolpy_seq.reads.align_settings import AlignSettings, FragmentSettings, chosen
+from poolpy_seq.reads.index import prebuilt_files
 
 PARTS = {
     stem: plan_parts(library, config["align"])

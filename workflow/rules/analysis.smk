@@ -117,7 +117,7 @@ if config["reference"]["annotation"]:
         conda:
             "../../envs/analysis.yaml"
         params:
-            code=code_digest("poolpy_seq/analysis/annotation.py"),
+            code=code_digest("poolpy_seq/genome/annotation.py"),
         script:
             "../scripts/read_genes.py"
 

@@ -1,6 +1,6 @@
 # Other assays: a table of counts, given regions, or a track for each pool.
 
-from poolpy_seq.alignment.plan import any_of
+from poolpy_seq.reads.chunking import any_of
 
 TRACKS = [stem for stem, one in project.libraries.items() if one.source == "track"]
 
@@ -29,7 +29,9 @@ if config["signal"] == "counts":
             direction=config["counts"]["direction"],
             min_probability=config["decode"]["min_probability"],
             labels_checked=config["decode"]["labels_checked"],
-            code=code_digest("poolpy_core/likelihood", "poolpy_seq/assays"),
+            code=code_digest(
+                "poolpy_core/likelihood", "poolpy_core/features", "poolpy_seq/decoding"
+            ),
         script:
             "../scripts/decode_count_table.py"
 
@@ -66,7 +68,9 @@ if config["signal"] == "regions":
             direction=config["regions"]["direction"],
             min_probability=config["decode"]["min_probability"],
             labels_checked=config["decode"]["labels_checked"],
-            code=code_digest("poolpy_core/likelihood", "poolpy_seq/assays"),
+            code=code_digest(
+                "poolpy_core/likelihood", "poolpy_core/features", "poolpy_seq/decoding"
+            ),
         script:
             "../scripts/decode_regions.py"
 

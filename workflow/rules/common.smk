@@ -8,7 +8,8 @@ min_version("9.20")
 locating = runpy.run_path(workflow.source_path("../scripts/locate_code.py"))
 locating["make_importable"](workflow)
 
-from poolpy_seq.project import Session, Targets, code_digest, memory, minutes
+from poolpy_seq.engine.session import Session
+from poolpy_seq.engine.rules import Targets, code_digest, memory, minutes
 
 session = Session(workflow)
 

@@ -1,4 +1,4 @@
-from poolpy_seq.assays.batches import controls_of
+from poolpy_seq.project.batches import controls_of
 
 CONTROLS = project.sheet("control")
 

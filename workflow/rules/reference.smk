@@ -1,4 +1,4 @@
-from poolpy_seq.reference.source import local_fasta
+from poolpy_seq.genome.reference import local_fasta
 
 
 rule download_reference:

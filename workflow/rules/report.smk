@@ -1,7 +1,7 @@
 from snakemake import __version__ as SNAKEMAKE_VERSION
 
 from poolpy_seq.bundle import VERSION
-from poolpy_seq.report.programs import PROGRAMS, programs_used
+from poolpy_seq.report.versions import PROGRAMS, programs_used
 
 if not project.libraries:
     FINDINGS = {}

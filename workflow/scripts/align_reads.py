@@ -3,11 +3,11 @@ from tempfile import TemporaryDirectory
 
 from poolpy_job import running
 
-from poolpy_seq.alignment.parts import align_reads
-from poolpy_seq.alignment.settings import AlignSettings
-from poolpy_seq.downloads.ena import run_files
-from poolpy_seq.genome import Genome
-from poolpy_seq.reference.index import index_prefix
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.reads.align_settings import AlignSettings
+from poolpy_seq.reads.downloads.ena import run_files
+from poolpy_seq.reads.index import index_prefix
+from poolpy_seq.reads.parts import align_reads
 
 with running(snakemake), TemporaryDirectory(dir=snakemake.resources.tmpdir) as scratch:
     reads = list(snakemake.input.reads)

@@ -1,9 +1,10 @@
 from poolpy_job import running
 
-from poolpy_seq.blacklist import Blacklist
-from poolpy_seq.fragments import Fragments
-from poolpy_seq.genome import Genome
-from poolpy_seq.peaks import call_peaks, write_peaks
+from poolpy_seq.genome.blacklist import Blacklist
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.peaks.macs3 import call_peaks
+from poolpy_seq.peaks.narrowpeak import write_peaks
+from poolpy_seq.reads.fragments import Fragments
 
 with running(snakemake):
     genome = Genome.read(snakemake.input.fai)

@@ -2,9 +2,9 @@ from poolpy_job import running
 
 from poolpy_core import read_design
 from poolpy_core.tables import write_table
-from poolpy_seq.analysis.comparison import Comparison
+from poolpy_seq.analysis.assay_comparison import Comparison
 from poolpy_seq.analysis.known_sites import read_published_counts
-from poolpy_seq.analysis.results import assayed_alone, pooled_peaks, read_result, single_peaks
+from poolpy_seq.analysis.stage_outputs import assayed_alone, pooled_peaks, read_result, single_peaks
 
 with running(snakemake):
     files, sheet = snakemake.input, snakemake.params.sheet

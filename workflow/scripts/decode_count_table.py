@@ -1,9 +1,9 @@
 from poolpy_job import running
 
 from poolpy_core import read_design
+from poolpy_core.features.count_table import read_counts
 from poolpy_core.tables import write_table
-from poolpy_seq.assays.count_table import read_counts
-from poolpy_seq.assays.features import decode_features
+from poolpy_seq.decoding.feature_stage import decode_features
 
 with running(snakemake):
     sheet = snakemake.params.sheet

@@ -2,9 +2,9 @@ from poolpy_job import running
 
 from poolpy_core import read_design
 from poolpy_core.tables import write_table
-from poolpy_seq.blacklist import Blacklist
 from poolpy_seq.decoding.stage import Stage, write_tables
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome.blacklist import Blacklist
+from poolpy_seq.genome.contigs import Genome
 
 with running(snakemake):
     given, made, params = snakemake.input, snakemake.output, snakemake.params

@@ -2,10 +2,10 @@ from poolpy_job import running
 
 from poolpy_core import read_design
 from poolpy_core.tables import write_table
-from poolpy_seq.assays.features import decode_features
-from poolpy_seq.assays.regions import count_regions, read_regions
-from poolpy_seq.fragments import Fragments
-from poolpy_seq.genome import Genome
+from poolpy_seq.decoding.feature_stage import decode_features
+from poolpy_seq.decoding.regions import count_regions, read_regions
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.reads.fragments import Fragments
 
 with running(snakemake):
     sheet, genome = snakemake.params.sheet, Genome.read(snakemake.input.fai)

@@ -1,7 +1,7 @@
 from poolpy_job import running
 
-from poolpy_seq.downloads.ncbi import download_reference
-from poolpy_seq.downloads.transfer import download
+from poolpy_seq.reads.downloads.ncbi import download_reference
+from poolpy_seq.reads.downloads.transfer import download
 
 with running(snakemake):
     params = snakemake.params

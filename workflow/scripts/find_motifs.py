@@ -2,7 +2,7 @@ from poolpy_job import running
 
 from poolpy_core import read_design
 from poolpy_seq.analysis.motifs.discovery import write_motifs
-from poolpy_seq.analysis.results import assayed_alone, pooled_peaks, single_peaks
+from poolpy_seq.analysis.stage_outputs import assayed_alone, pooled_peaks, single_peaks
 
 with running(snakemake):
     files, sheet = snakemake.input, snakemake.params.sheet

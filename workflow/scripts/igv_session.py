@@ -1,7 +1,7 @@
 from poolpy_job import running
 
 from poolpy_seq.analysis.igv import Track, strongest_locus, write_session
-from poolpy_seq.analysis.results import read_result
+from poolpy_seq.analysis.stage_outputs import read_result
 
 with running(snakemake):
     files = snakemake.input

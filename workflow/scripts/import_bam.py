@@ -3,9 +3,9 @@ from tempfile import TemporaryDirectory
 
 from poolpy_job import running
 
-from poolpy_seq.alignment.parts import import_bam
-from poolpy_seq.alignment.settings import AlignSettings
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.reads.align_settings import AlignSettings
+from poolpy_seq.reads.parts import import_bam
 
 with running(snakemake), TemporaryDirectory(dir=snakemake.resources.tmpdir) as scratch:
     import_bam(

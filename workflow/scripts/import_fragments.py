@@ -1,9 +1,9 @@
 from poolpy_job import running
 
-from poolpy_seq.alignment.bed import read_bed
-from poolpy_seq.alignment.library import write_fragments
-from poolpy_seq.alignment.settings import FragmentSettings
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.reads.align_settings import FragmentSettings
+from poolpy_seq.reads.bed import read_bed
+from poolpy_seq.reads.deduplication import write_fragments
 
 with running(snakemake):
     genome = Genome.read(snakemake.input.fai)

@@ -1,7 +1,7 @@
 from poolpy_job import running
 
-from poolpy_seq.assays.tracks import import_track
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.reads.track_fragments import import_track
 
 with running(snakemake):
     import_track(

@@ -5,6 +5,6 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
 
-from poolpy_seq.jobs import running
+from poolpy_seq.engine.jobs import running
 
 __all__ = ["running"]

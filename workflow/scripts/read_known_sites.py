@@ -4,7 +4,7 @@ from poolpy_core import read_design
 from poolpy_core.tables import write_table
 from poolpy_seq.analysis.known_sites import read_known_sites
 from poolpy_seq.analysis.notes import keeping_notes
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome.contigs import Genome
 
 with running(snakemake):
     files = snakemake.input

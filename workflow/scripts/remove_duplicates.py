@@ -3,10 +3,10 @@ from tempfile import TemporaryDirectory
 
 from poolpy_job import running
 
-from poolpy_seq.alignment.library import merge_alignments, write_fragments
-from poolpy_seq.alignment.settings import FragmentSettings
-from poolpy_seq.alignment.tally import Tally
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.reads.align_settings import FragmentSettings
+from poolpy_seq.reads.deduplication import merge_alignments, write_fragments
+from poolpy_seq.reads.tally import Tally
 
 with running(snakemake), TemporaryDirectory(dir=snakemake.resources.tmpdir) as scratch:
     settings, output = FragmentSettings(**snakemake.params.settings), snakemake.output

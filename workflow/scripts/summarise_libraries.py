@@ -2,7 +2,7 @@ from poolpy_job import running
 
 from poolpy_core.tables import write_table
 from poolpy_seq.analysis.quality import library_table, read_stats, write_multiqc_content
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome.contigs import Genome
 
 with running(snakemake):
     files = snakemake.input

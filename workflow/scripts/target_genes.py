@@ -1,10 +1,10 @@
 from poolpy_job import running
 
 from poolpy_core.tables import write_table
-from poolpy_seq.analysis.results import read_result
+from poolpy_seq.analysis.stage_outputs import read_result
 from poolpy_seq.analysis.targets import target_genes
-from poolpy_seq.genome import Genome
-from poolpy_seq.reference.circular import circular_contigs
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.genome.reference import circular_contigs
 
 with running(snakemake):
     genome = Genome.read(snakemake.input.fai)

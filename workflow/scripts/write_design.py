@@ -3,7 +3,7 @@ from poolpy_job import running
 from poolpy_core import InputError, write_design
 from poolpy_core.files import write_text
 from poolpy_core.tables import write_table
-from poolpy_seq.designing import design_from, rationale
+from poolpy_seq.project.design_stage import design_from, rationale
 
 with running(snakemake):
     design = design_from(snakemake.params.settings)

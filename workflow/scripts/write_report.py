@@ -1,8 +1,8 @@
 from poolpy_job import running
 
 from poolpy_seq.report.page import write_report
-from poolpy_seq.report.programs import read_versions
-from poolpy_seq.report.run import load_run
+from poolpy_seq.report.run_data import load_run
+from poolpy_seq.report.versions import read_versions
 
 with running(snakemake):
     params = snakemake.params

@@ -8,8 +8,8 @@ from itertools import combinations, count, islice
 import numpy as np
 from numpy.typing import NDArray
 
-from ..chances import set_count
 from ..code import NO_POOL, Code, words_of
+from ..positive_counts import set_count
 from ..request import Request
 
 _MOST_PARITY_POOLS = 20

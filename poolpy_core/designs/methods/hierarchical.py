@@ -8,10 +8,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..chances import count_chances
 from ..code import Code, even_layer, even_sizes, layered
+from ..positive_counts import count_chances
 from ..request import Request
-from ..retests import splitting_cost
+from ..retest_costs import splitting_cost
 
 Member = TypeVar("Member")
 

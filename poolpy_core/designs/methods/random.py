@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..chances import information_bound
 from ..code import Code, words_of
 from ..draws import uniform
+from ..positive_counts import information_bound
 from ..request import Request
-from ..retests import sampled_retests
+from ..retest_costs import sampled_retests
 
 _MOST_SAMPLES = 5_000
 _MOST_POSITIVES = 20

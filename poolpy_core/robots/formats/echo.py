@@ -4,7 +4,7 @@ from ...errors import InputError
 from ..instrument import Format, Pipetting, Worklist
 from ..labware import Labware, check_label, known_labware
 from ..plan import Role, TransferPlan
-from ..settings import Settings
+from ..robot_options import Settings
 from ..units import PL_PER_NL, decimal
 from .text import csv_per_stage
 

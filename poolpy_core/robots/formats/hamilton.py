@@ -4,7 +4,7 @@ from ...errors import InputError
 from ..instrument import Format, Pipetting, Worklist
 from ..labware import Labware, check_label
 from ..plan import TransferPlan
-from ..settings import Settings
+from ..robot_options import Settings
 from .biomek import named_plates_row
 from .text import FRESH_TIPS, csv_per_stage
 

@@ -9,7 +9,7 @@ from ...errors import InputError
 from ..instrument import Format, Pipetting, Worklist
 from ..labware import Labware
 from ..plan import Plate, Role, TransferPlan
-from ..settings import Settings
+from ..robot_options import Settings
 from ..units import picolitres
 from .text import microlitres, render
 

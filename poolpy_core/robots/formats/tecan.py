@@ -3,7 +3,7 @@
 from ..instrument import Format, Pipetting, Worklist
 from ..labware import Labware, check_label
 from ..plan import TransferPlan, Well
-from ..settings import Settings
+from ..robot_options import Settings
 from ..units import PL_PER_UL
 from .text import delimited, stages
 

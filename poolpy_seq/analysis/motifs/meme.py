@@ -12,8 +12,8 @@ import numpy as np
 from poolpy_core import InputError
 from poolpy_core.files import write_text
 from poolpy_core.names import file_stem
-from poolpy_seq.analysis.motifs.model import NARROWEST, WIDEST, Floats
 from poolpy_seq.analysis.motifs.motif import Motif
+from poolpy_seq.analysis.motifs.scoring_model import NARROWEST, WIDEST, Floats
 from poolpy_seq.analysis.motifs.sequences import Sequences, decode
 
 _HEADER = """MEME version 4

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from poolpy_seq.analysis.motifs.model import Floats, Windows
+from poolpy_seq.analysis.motifs.scoring_model import Floats, Windows
 from poolpy_seq.analysis.motifs.search import search as builtin_search
 from poolpy_seq.analysis.motifs.sequences import LETTERS, Sequences, shuffled
 

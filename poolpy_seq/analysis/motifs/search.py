@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from poolpy_seq.analysis.motifs.model import NARROWEST, WIDEST, Floats, Windows, estimate
+from poolpy_seq.analysis.motifs.scoring_model import NARROWEST, WIDEST, Floats, Windows, estimate
 from poolpy_seq.analysis.motifs.sequences import Sequences, both_strands
 
 # Dimers bind two half-sites a fixed distance apart; no gap gives the plain words of 6 and 8.

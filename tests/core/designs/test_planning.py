@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy.stats import binom
 
 from poolpy_core.designs import batches, choose_design
-from poolpy_core.designs.chances import binomial_tail
+from poolpy_core.designs.positive_counts import binomial_tail
 from poolpy_core.designs.request import parse_share
 
 

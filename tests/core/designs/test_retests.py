@@ -13,7 +13,7 @@ from poolpy_core.designs import choose_design, split_pool
 from poolpy_core.designs.fitting import fitted
 from poolpy_core.designs.methods import REGISTRY
 from poolpy_core.designs.request import Request
-from poolpy_core.designs.retests import _RetestCounter, retests, sampled_retests
+from poolpy_core.designs.retest_costs import _RetestCounter, retests, sampled_retests
 from poolpy_core.names import split_names
 from poolpy_core.readouts import decode
 

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from poolpy_core import Design, InputError
 from poolpy_core.designs import METHODS, choose_design
 from poolpy_core.names import split_names
-from poolpy_core.readouts import decode, verdicts
+from poolpy_core.readouts import decode
+from poolpy_core.readouts.decoding import verdicts
 
 GRID = Design(np.hstack([np.eye(3).repeat(3, axis=0), np.tile(np.eye(3), (3, 1))]))
 

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from poolpy_core import InputError
-from poolpy_core.tables import Upload, blocks, read_grid, read_table, reading, workbooks
+from poolpy_core.tables import Upload, read_grid, read_table, reading, row_blocks, workbooks
 
 ROWS = [["name", "dose"], ["001", "1.5"], ["NA", "2"], ["µ-1", "3"]]
 TEXT = "name,dose\n001,1.5\nNA,2\nµ-1,3\n"
@@ -153,8 +153,8 @@ def test_a_workbook_that_unpacks_past_the_limit_is_refused(monkeypatch):
 def test_the_quick_splitter_agrees_with_the_csv_module(rows):
     text = "".join(",".join(row) + "\n" for row in rows)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(blocks, "_BYTES_PER_BLOCK", 30)
-        split = list(blocks.text_blocks("t.csv", text, ","))
+        patch.setattr(row_blocks, "_BYTES_PER_BLOCK", 30)
+        split = list(row_blocks.text_blocks("t.csv", text, ","))
     expected = [row or [""] for row in csv.reader(text.splitlines())]
     assert [b.texts[code] for b in split for code in b.codes] == [c for r in expected for c in r]
     assert [width for b in split for width in b.widths] == list(map(len, expected))
@@ -162,7 +162,7 @@ def test_the_quick_splitter_agrees_with_the_csv_module(rows):
 
 
 def test_blocks_of_unequal_width_are_joined(monkeypatch):
-    monkeypatch.setattr(blocks, "_BYTES_PER_BLOCK", 1)
+    monkeypatch.setattr(row_blocks, "_BYTES_PER_BLOCK", 1)
     assert cells("aa\n\n\n\nb,,c\n,,,,\nd\n") == [["aa", ""], ["b", "c"], ["d", ""]]
 
 

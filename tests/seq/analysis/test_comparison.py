@@ -2,9 +2,9 @@ import pandas as pd
 import pytest
 
 from poolpy_core.tables import table_text, write_table
-from poolpy_seq.analysis.comparison import Comparison
-from poolpy_seq.analysis.results import pooled_peaks, single_peaks
+from poolpy_seq.analysis.assay_comparison import Comparison
 from poolpy_seq.analysis.similarity import shared_peaks
+from poolpy_seq.analysis.stage_outputs import pooled_peaks, single_peaks
 
 SAMPLES = ["a", "001", "sample"]
 

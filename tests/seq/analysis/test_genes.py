@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 from poolpy_core import InputError
-from poolpy_seq.analysis.annotation import read_genes
 from poolpy_seq.analysis.targets import target_genes
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome.annotation import read_genes
+from poolpy_seq.genome.contigs import Genome
 
 GENOME = Genome({"chr1": 10_000, "chr2": 5_000})
 

@@ -4,7 +4,7 @@ import pytest
 
 from poolpy_core import InputError
 from poolpy_seq.analysis.known_sites import read_known_sites, read_published_counts, recovered
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome.contigs import Genome
 
 TWO_CONTIGS = Genome({"chr1": 1000, "chr2": 500})
 REGULONDB = """\

@@ -9,8 +9,8 @@ import yaml
 from poolpy_seq.analysis.enrichment import write_enrichment_tracks
 from poolpy_seq.analysis.igv import Track, write_session
 from poolpy_seq.analysis.quality import library_table, share_in_peaks, write_multiqc_content
-from poolpy_seq.fragments import Fragments
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.reads.fragments import Fragments
 
 GENOME = Genome({"b": 60_005, "a": 40_000})
 

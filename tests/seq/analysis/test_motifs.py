@@ -16,7 +16,7 @@ from poolpy_seq.analysis.motifs.meme import parse_meme, scientific, search_with_
 from poolpy_seq.analysis.motifs.motif import Motif, find_motif, motif_similarity, weigh
 from poolpy_seq.analysis.motifs.search import search
 from poolpy_seq.analysis.motifs.sequences import decode, encode, shuffled, summit_sequences
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome.contigs import Genome
 from poolpy_seq.simulation import dna
 from poolpy_seq.simulation.assay import Simulation
 from poolpy_seq.simulation.settings import Settings

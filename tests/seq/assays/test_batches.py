@@ -1,7 +1,7 @@
 import pytest
 
 from poolpy_core import Design, InputError
-from poolpy_seq.assays.batches import check_batches, join_designs, split_batches
+from poolpy_seq.project.batches import check_batches, join_designs, split_batches
 
 DESIGN = Design([[1, 0, 0], [1, 1, 0], [0, 0, 1]], "abc")
 

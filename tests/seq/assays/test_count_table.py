@@ -1,8 +1,8 @@
 import pytest
 
 from poolpy_core import InputError
+from poolpy_core.features.count_table import read_counts
 from poolpy_core.tables import Upload
-from poolpy_seq.assays.count_table import read_counts
 
 FEATURE_COUNTS = (
     '# Program:featureCounts v2.0.6; Command:"featureCounts" "-a" "genes.gtf" "-o" "counts.txt" \n'

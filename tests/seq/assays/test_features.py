@@ -4,8 +4,8 @@ import pytest
 
 from benchmarks.count_tables import DESIGN, DIRECTIONS, score_features, simulate_counts
 from poolpy_core import Design
-from poolpy_seq.assays.baseline import library_sizes
-from poolpy_seq.assays.features import decode_features
+from poolpy_core.features.baseline import library_sizes
+from poolpy_seq.decoding.feature_stage import decode_features
 
 
 @pytest.mark.parametrize("kind", DIRECTIONS)

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from poolpy_core import InputError
-from poolpy_seq.assays.regions import count_regions, read_regions
-from poolpy_seq.fragments import Fragments
-from poolpy_seq.genome import Genome
+from poolpy_seq.decoding.regions import count_regions, read_regions
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.reads.fragments import Fragments
 
 GENOME = Genome({"1": 2000, "2": 3000})
 

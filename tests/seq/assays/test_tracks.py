@@ -7,13 +7,14 @@ import pytest
 
 from benchmarks.count_tables import DESIGN
 from poolpy_core import InputError
-from poolpy_seq.assays import intervals, track_files
-from poolpy_seq.assays.track_files import BIN, read_track
-from poolpy_seq.assays.tracks import import_track, track_fragments
-from poolpy_seq.coverage import depth_at, tile, write_bigwig
 from poolpy_seq.decoding.likelihood import decode_by_likelihood
-from poolpy_seq.fragments import Fragments
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome import intervals
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.genome.coverage import depth_at, tile, write_bigwig
+from poolpy_seq.reads import track_files
+from poolpy_seq.reads.fragments import Fragments
+from poolpy_seq.reads.track_files import BIN, read_track
+from poolpy_seq.reads.track_fragments import import_track, track_fragments
 from poolpy_seq.simulation import Settings, Simulation, score_events
 
 GENOME = Genome({"a": 1030, "b": 20, "c": 777})

@@ -6,8 +6,8 @@ import numpy as np
 
 from poolpy_core import Design
 from poolpy_seq.decoding.experiment import Experiment
-from poolpy_seq.fragments import Fragments
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.reads.fragments import Fragments
 
 SIZE = 200_000
 PAIRS = Design([[pool in pair for pool in range(5)] for pair in combinations(range(5), 2)])

@@ -5,14 +5,14 @@ import pandas as pd
 import pybigtools
 import pytest
 
-from poolpy_seq.blacklist import Blacklist
 from poolpy_seq.decoding import candidates
 from poolpy_seq.decoding.experiment import Experiment
 from poolpy_seq.decoding.likelihood import decode_by_likelihood
 from poolpy_seq.decoding.per_sample import write_sample_files
-from poolpy_seq.fragments import Fragments
-from poolpy_seq.genome import Genome
-from poolpy_seq.peaks import read_peaks
+from poolpy_seq.genome.blacklist import Blacklist
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.peaks.narrowpeak import read_peaks
+from poolpy_seq.reads.fragments import Fragments
 from poolpy_seq.simulation import Settings, Simulation, score_events
 from tests.seq.decoding.planted import PAIRS, SIZE, calls_near, experiment, library, ordinary_sites
 

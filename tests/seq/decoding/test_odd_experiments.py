@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from poolpy_core import Design
 from poolpy_seq.decoding.experiment import Experiment
 from poolpy_seq.decoding.likelihood import decode_by_likelihood
-from poolpy_seq.fragments import Fragments
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.reads.fragments import Fragments
 from tests.seq.decoding.planted import PAIRS, SIZE, experiment, library, ordinary_sites
 
 

@@ -3,11 +3,12 @@ import pandas as pd
 import pytest
 
 from poolpy_core import InputError
-from poolpy_seq.blacklist import Blacklist
 from poolpy_seq.decoding.threshold import decode_by_threshold
-from poolpy_seq.fragments import Fragments
-from poolpy_seq.genome import Genome
-from poolpy_seq.peaks import NARROW_PEAK, call_peaks, no_peaks, read_peaks, write_peaks
+from poolpy_seq.genome.blacklist import Blacklist
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.peaks.macs3 import call_peaks
+from poolpy_seq.peaks.narrowpeak import NARROW_PEAK, no_peaks, read_peaks, write_peaks
+from poolpy_seq.reads.fragments import Fragments
 from tests.seq.decoding.planted import experiment, library
 
 

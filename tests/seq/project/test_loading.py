@@ -5,7 +5,7 @@ import pytest
 
 from poolpy_core import InputError, write_design
 from poolpy_seq.bundle import ROOT
-from poolpy_seq.project import load_project
+from poolpy_seq.project.loading import load_project
 from poolpy_seq.project.schema import complaints, load_schema
 
 HEADER = "library\trole\ttarget\tfq1\tfq2\tbam\n"

@@ -1,6 +1,6 @@
 import pytest
 
-from poolpy_seq.reference.index import build_index
+from poolpy_seq.reads.index import build_index
 from tests.seq.reads.toy import FASTA, Lab
 
 

@@ -5,12 +5,12 @@ from itertools import islice
 import pytest
 
 from poolpy_core import InputError
-from poolpy_seq import progress
-from poolpy_seq.alignment import bowtie2, parts, shortcut
-from poolpy_seq.compressed import open_text
-from poolpy_seq.genome import Genome
-from poolpy_seq.reference.fasta import prepare_fasta
-from poolpy_seq.reference.index import build_index
+from poolpy_seq.engine import progress
+from poolpy_seq.genome.compressed import open_text
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.genome.fasta import prepare_fasta
+from poolpy_seq.reads import bowtie2, parts, shortcut
+from poolpy_seq.reads.index import build_index
 from tests.seq.reads import toy
 from tests.seq.reads.toy import CONTIGS, Lab, fastq, mates, random_bases, reverse_complement
 

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from poolpy_core import InputError
-from poolpy_seq.alignment.bed import read_bed
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.reads.bed import read_bed
 from tests.seq.reads.toy import GENOME
 
 CLEAN = "plasmid\t5\t80\nchr1\t100\t350\nchr1\t100\t350\n"

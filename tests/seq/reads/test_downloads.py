@@ -4,9 +4,9 @@ from pathlib import Path
 import pytest
 
 from poolpy_core import InputError
-from poolpy_seq.downloads import transfer
-from poolpy_seq.downloads.ena import download_run, run_files
-from poolpy_seq.downloads.ncbi import download_reference
+from poolpy_seq.reads.downloads import transfer
+from poolpy_seq.reads.downloads.ena import download_run, run_files
+from poolpy_seq.reads.downloads.ncbi import download_reference
 from tests.seq.reads.archive import md5, serving
 
 # Stand-ins, served by the test itself.

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from poolpy_core import InputError
-from poolpy_seq.alignment.fastq import read_templates
+from poolpy_seq.reads.fastq import read_templates
 from tests.seq.reads.toy import fastq, random_bases
 
 READS = [random_bases(50, number) for number in range(3000)]

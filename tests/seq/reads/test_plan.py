@@ -1,7 +1,7 @@
 import os
 
-from poolpy_seq.alignment.plan import plan_parts
-from poolpy_seq.libraries import Lane, Library
+from poolpy_seq.reads.chunking import plan_parts
+from poolpy_seq.reads.libraries import Lane, Library
 
 
 def names(*lanes, chunks="auto", own_bam=None):

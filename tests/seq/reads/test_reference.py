@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from poolpy_core import InputError
-from poolpy_seq.genome import Genome
-from poolpy_seq.reference.fasta import prepare_fasta
-from poolpy_seq.reference.index import build_index, index_prefix, prebuilt_files
-from poolpy_seq.reference.source import check_reference
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.genome.fasta import prepare_fasta
+from poolpy_seq.genome.reference import check_reference
+from poolpy_seq.reads.index import build_index, index_prefix, prebuilt_files
 from tests.seq.reads.toy import Lab, random_bases, reverse_complement, samtools
 
 BASES = random_bases(130, 0)

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import mkdtemp
 
-from poolpy_seq.alignment.library import merge_alignments, write_fragments
-from poolpy_seq.alignment.parts import align_reads, import_bam
-from poolpy_seq.alignment.settings import AlignSettings, FragmentSettings
-from poolpy_seq.fragments import Fragments
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.reads.align_settings import AlignSettings, FragmentSettings
+from poolpy_seq.reads.deduplication import merge_alignments, write_fragments
+from poolpy_seq.reads.fragments import Fragments
+from poolpy_seq.reads.parts import align_reads, import_bam
 
 
 def random_bases(length, seed):

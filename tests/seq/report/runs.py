@@ -6,7 +6,7 @@ from poolpy_core import Design
 from poolpy_core.errors import Problems
 from poolpy_core.names import join_names
 from poolpy_seq.project.config import check_config
-from poolpy_seq.report.run import Run
+from poolpy_seq.report.run_data import Run
 
 CODES = [[1, 1, 0], [1, 0, 1], [0, 1, 1]]
 DESIGN = Design(CODES, "abc")

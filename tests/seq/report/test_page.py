@@ -7,13 +7,13 @@ import pytest
 
 from poolpy_core import Design
 from poolpy_core.names import file_stem
-from poolpy_seq.coverage import write_bigwig
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.genome.coverage import write_bigwig
 from poolpy_seq.report import event_table
 from poolpy_seq.report.methods import methods_paragraph
 from poolpy_seq.report.page import write_report
-from poolpy_seq.report.programs import read_versions
 from poolpy_seq.report.showcase import choose_events, draw_events
+from poolpy_seq.report.versions import read_versions
 from tests.browser import chromium, console_errors, requested_urls
 from tests.seq.report.runs import CODES, events_of, run_of
 

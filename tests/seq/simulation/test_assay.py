@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from poolpy_core import Design, InputError
-from poolpy_seq.coverage import depth_at
-from poolpy_seq.genome import Genome
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.genome.coverage import depth_at
 from poolpy_seq.simulation import Settings, Simulation
 
 ONE_SAMPLE = Design([[1]])

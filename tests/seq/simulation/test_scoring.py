@@ -3,7 +3,7 @@ import pytest
 
 from poolpy_core.tables import write_table
 from poolpy_seq.simulation import Score, judge_events, score_events, score_samples
-from poolpy_seq.simulation.verdict import compare_with_truth
+from poolpy_seq.simulation.demo import compare_with_truth
 
 TRUTH = pd.DataFrame(
     [

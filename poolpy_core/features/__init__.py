@@ -1,0 +1,1 @@
+"""Count and intensity tables, which need no genome."""

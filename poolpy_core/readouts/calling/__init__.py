@@ -1,0 +1,1 @@
+"""From each pool's value to a positive, negative or unclear call."""

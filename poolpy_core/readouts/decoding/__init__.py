@@ -1,0 +1,1 @@
+"""From the pools' calls to positive samples, their probabilities and retests."""

@@ -1,0 +1,1 @@
+"""The reference genome, and files of intervals on it."""

@@ -1,0 +1,31 @@
+"""What each assay needs of the config and the library sheet, checked before any job starts."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from poolpy_core import InputError
+from poolpy_core.errors import listing
+from poolpy_seq.reads.libraries import Library
+
+logger = logging.getLogger(__name__)
+
+_INPUT_KEYS = {"counts": "table", "regions": "bed"}
+
+
+def check_assay(settings: Mapping[str, Any], libraries: Sequence[Library], source: str) -> None:
+    signal, problems = settings["signal"], []
+    for assay, key in _INPUT_KEYS.items():
+        if signal != assay and settings[assay][key]:
+            problems.append(
+                f"'{assay}.{key}' would not be used. Set 'assay: {assay}', or remove it."
+            )
+    if signal != "peaks":
+        if settings["decode"]["method"] != "likelihood":
+            problems.append(f"{signal} are decoded by likelihood only. Remove 'decode.method'.")
+        if singles := [one.name for one in libraries if one.role == "single"]:
+            logger.warning(
+                "Single assays are compared for peaks only. Unused: %s.", listing(singles)
+            )
+    if problems:
+        raise InputError(*(f"{source}: {problem}" for problem in problems))

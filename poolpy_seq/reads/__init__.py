@@ -1,0 +1,1 @@
+"""From reads, BAM, BED or tracks to each library's fragments."""
