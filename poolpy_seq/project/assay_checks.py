@@ -10,12 +10,15 @@ from poolpy_seq.reads.libraries import Library
 
 logger = logging.getLogger(__name__)
 
-_INPUT_KEYS = {"counts": "table", "regions": "bed"}
+#: The values of `signal` whose libraries are columns of a table, and need no reads or genome.
+TABLE_SIGNALS = ("counts", "intensities")
+#: For each `signal` that needs a file of its own, the key in its section that names the file.
+INPUT_KEYS = {"counts": "table", "intensities": "table", "regions": "bed"}
 
 
 def check_assay(settings: Mapping[str, Any], libraries: Sequence[Library], source: str) -> None:
     signal, problems = settings["signal"], []
-    for assay, key in _INPUT_KEYS.items():
+    for assay, key in INPUT_KEYS.items():
         if signal != assay and settings[assay][key]:
             problems.append(
                 f"'{assay}.{key}' would not be used. Set 'assay: {assay}', or remove it."

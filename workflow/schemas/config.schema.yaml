@@ -7,8 +7,8 @@ properties:
     type: string
     default: dapseq
   signal:
-    description: What is decoded, as the preset sets it. Peaks, the rows of a count table, or given regions.
-    enum: [peaks, counts, regions]
+    description: What is decoded, as the preset sets it. Peaks, the rows of a table of counts or intensities, or given regions.
+    enum: [peaks, counts, intensities, regions]
     default: peaks
   libraries:
     description: The library sheet. Without it the workflow ends after the design and robot files.
@@ -26,5 +26,6 @@ properties:
   decode: {$ref: decode.schema.yaml}
   analysis: {$ref: analysis.schema.yaml}
   counts: {$ref: counts.schema.yaml}
+  intensities: {$ref: intensities.schema.yaml}
   regions: {$ref: regions.schema.yaml}
   tracks: {$ref: tracks.schema.yaml}

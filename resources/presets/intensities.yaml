@@ -1,0 +1,2 @@
+# Continuous values: proteomics, metabolomics, imaging, normalised expression. Set intensities.table.
+signal: intensities
