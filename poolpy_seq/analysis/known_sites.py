@@ -34,23 +34,31 @@ def read_known_sites(
     path: str | Path, samples: Sequence[str], genome: Genome, fasta: str | Path
 ) -> pd.DataFrame:
     """The distinct sites of these samples, as `sample`, `chrom`, `start` and `end`."""
-    is_regulondb = _is_regulondb(path)
-    sites = _regulondb_sites(path, genome) if is_regulondb else _bed_sites(path)
-    if sites.empty:
-        raise InputError(f"{path} holds no sites. Check that it was copied whole.")
+    sites = read_named_sites(path, genome)
+    is_regulondb = "sequence" in sites
     placed = genome.intervals(*place_intervals(sites, genome, path))
-    placed.insert(0, "sample", _owners(sites["name"].tolist(), samples))
+    placed.insert(0, "sample", match_samples(sites["name"].tolist(), samples))
     if is_regulondb:
         _check_sequences(placed, sites["sequence"].tolist(), fasta, path)
-    strangers = sorted(set(sites["name"][placed["sample"].isna()]))
+    unmatched = sorted(set(sites["name"][placed["sample"].isna()]))
     if placed["sample"].isna().all():
         logger.warning(
-            "%s has sites for none of the samples (%s), only for %s. Name them alike.",
-            *(path, listing(samples, 3), listing(strangers, 3)),
+            "%s has sites for none of the samples (%s), only for %s. Use the same names in both.",
+            *(path, listing(samples, 3), listing(unmatched, 3)),
         )
-    elif strangers and not is_regulondb:
-        logger.warning("%s: left out, as no sample is named so: %s.", path, listing(strangers))
+    elif unmatched and not is_regulondb:
+        logger.warning(
+            "%s: these names match no sample and were skipped: %s.", path, listing(unmatched)
+        )
     return placed.dropna().drop_duplicates().sort_values(list(placed), ignore_index=True)
+
+
+def read_named_sites(path: str | Path, genome: Genome) -> pd.DataFrame:
+    """Every row of a BED or of RegulonDB, with `name`, `chrom`, `start` and `end`."""
+    sites = _regulondb_sites(path, genome) if _is_regulondb(path) else _bed_sites(path)
+    if sites.empty:
+        raise InputError(f"{path} holds no sites. Check that it was copied whole.")
+    return sites
 
 
 def _is_regulondb(path: str | Path) -> bool:
@@ -116,8 +124,8 @@ def _check_sequences(
         )
 
 
-def _owners(names: list[str], samples: Sequence[str]) -> list[str | None]:
-    """The sample that each name means: the one spelt so, or else so but for case."""
+def match_samples(names: list[str], samples: Sequence[str]) -> list[str | None]:
+    """The sample that each name refers to: an exact match, or else one that ignores case."""
     spelling = {sample.casefold(): sample for sample in samples} | {name: name for name in samples}
     return [spelling.get(name, spelling.get(name.casefold())) for name in names]
 
@@ -130,8 +138,8 @@ def recovered(sites: pd.DataFrame, peaks: pd.DataFrame) -> NDArray[np.bool_]:
 
 
 def count_recovered(sites: pd.DataFrame, peaks: pd.DataFrame, samples: Sequence[str]) -> pd.Series:
-    owners = sites.loc[recovered(sites, peaks), "sample"]
-    return owners.value_counts().reindex(samples, fill_value=0).astype("Int64")
+    found = sites.loc[recovered(sites, peaks), "sample"]
+    return found.value_counts().reindex(samples, fill_value=0).astype("Int64")
 
 
 def read_published_counts(path: str | Path) -> pd.DataFrame:
