@@ -31,7 +31,7 @@ def test_a_bed_gives_the_distinct_sites_of_the_samples(tmp_path, caplog):
     text = "track name=x\n1\t10\t20\ta\n1\t10\t20\tA\t0\t-\n2\t0\t8\t001\n2\t0\t8\t1\n"
     assert read(tmp_path, text) == [["001", "chr2", 0, 8], ["a", "chr1", 10, 20]]
     assert "reading 1 as chr1" in caplog.text
-    assert "no sample is named so: 1." in caplog.text
+    assert "match no sample and were skipped: 1." in caplog.text
 
 
 @pytest.mark.parametrize(
