@@ -15,9 +15,16 @@ from poolpy_core.errors import suggestion
 from poolpy_seq.decoding.experiment import Experiment
 from poolpy_seq.genome.contigs import Genome, Positions
 from poolpy_seq.reads.fragments import Fragments
+from poolpy_seq.simulation.real_sites import RealSites
 from poolpy_seq.simulation.sequencing import Eluate, sequence
 from poolpy_seq.simulation.settings import Settings
-from poolpy_seq.simulation.sites import Floats, Placer, plant_sites, plant_sticky_regions
+from poolpy_seq.simulation.sites import (
+    Floats,
+    Placer,
+    plant_real_sites,
+    plant_sites,
+    plant_sticky_regions,
+)
 from poolpy_seq.simulation.smooth_fields import BIN, Field, bin_count, smooth_field
 
 # Every spread is the standard deviation of a natural logarithm, and `noise` multiplies it.
@@ -53,7 +60,8 @@ class SimulatedLibrary:
 class Simulation:
     """Each library is drawn when asked for, from a stream of its own, so one is held at a time.
 
-    `readable` marks the genome's bins that have sequence. By default all do.
+    `readable` marks the genome's bins that have sequence. By default all do. `real_sites` gives
+    the sites' positions, and brings its own genome.
     """
 
     def __init__(
@@ -62,16 +70,22 @@ class Simulation:
         settings: Settings,
         genome: Genome | None = None,
         readable: NDArray[np.bool_] | None = None,
+        real_sites: RealSites | None = None,
     ) -> None:
         self.design = design
         self.settings = settings
+        genome = real_sites.genome if real_sites else genome
         self.genome = genome or Genome({"sim1": settings.genome_size(len(design.samples))})
         _check(design, settings, self.genome)
         self._bins = bin_count(self.genome.size)
         self._readable = np.ones(self._bins, dtype=bool) if readable is None else readable
         placer = Placer(self.genome, self._readable)
         rng = self.stream("sites")
-        self.sites = plant_sites(rng, placer, ~np.isin(design.samples, settings.dead), settings)
+        alive = ~np.isin(design.samples, settings.dead)
+        if real_sites:
+            self.sites = plant_real_sites(rng, placer, real_sites, design.samples, alive, settings)
+        else:
+            self.sites = plant_sites(rng, placer, alive, settings)
         self._sticky = plant_sticky_regions(rng, placer, len(self.sites.centres))
 
     @cached_property

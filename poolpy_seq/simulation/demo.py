@@ -11,7 +11,7 @@ from poolpy_core.tables import read_table
 from poolpy_seq.genome.contigs import Genome
 from poolpy_seq.simulation.assay import SimulatedLibrary, Simulation
 from poolpy_seq.simulation.project_folder import Form, write_project
-from poolpy_seq.simulation.scoring import MIN_ENRICHMENT, Score, score_samples
+from poolpy_seq.simulation.scoring import MIN_ENRICHMENT, Score, event_assignments, score_samples
 from poolpy_seq.simulation.settings import Settings
 
 _FACTORS = ("PdhR", "TorR", "RutR", "DhaR", "Mlc", "GlpR", "MetJ", "IclR", "UxuR", "DgoR")
@@ -37,7 +37,7 @@ def compare_with_truth(events_path: Path, truth_path: Path) -> tuple[pd.DataFram
     """A row a sample, and the totals in sentences."""
     events = _read(events_path, ["chrom", "status", "samples"], ["summit"])
     truth = _read(truth_path, ["chrom", "sample"], ["start", "end", "summit", "enrichment"])
-    scores = score_samples(events, truth)
+    scores = score_samples(event_assignments(events), truth)
     table = pd.DataFrame(
         [(name, score.sites, score.found, score.wrong) for name, score in sorted(scores.items())],
         columns=["sample", "planted", "found", "wrong_calls"],

@@ -1,9 +1,10 @@
-"""Decoded events against the truth."""
+"""Decoded calls against the truth."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from poolpy_core.likelihood.calls import CALLED
 from poolpy_core.names import split_names
@@ -12,6 +13,10 @@ from poolpy_core.names import split_names
 MIN_ENRICHMENT = 3.0
 #: How far outside a site a summit may lie. At this distance a peak is down to half its height.
 TOLERANCE = 150
+#: Crowded recall counts the sites of at least this enrichment where so many samples meet.
+_STRONG_ENRICHMENT, _CROWD = 10.0, 3
+#: Samples meet at a site if their summits are within this many bases of it.
+MEETING_DISTANCE = 100
 
 
 @dataclass(frozen=True)
@@ -25,67 +30,103 @@ class Score:
     #: The sites that recall counts, and how many of them were called.
     sites: int = 0
     found: int = 0
+    #: The same for strong sites where three or more samples meet.
+    crowded_sites: int = 0
+    crowded_found: int = 0
 
     @property
     def precision(self) -> float:
-        return self.right / calls if (calls := self.right + self.wrong) else float("nan")
+        return _share(self.right, self.right + self.wrong)
 
     @property
     def recall(self) -> float:
-        return self.found / self.sites if self.sites else float("nan")
+        return _share(self.found, self.sites)
+
+    @property
+    def crowded_recall(self) -> float:
+        return _share(self.crowded_found, self.crowded_sites)
 
     @property
     def f1(self) -> float:
         return 2 / (1 / self.precision + 1 / self.recall) if self.found else 0.0
 
     def __add__(self, other: "Score") -> "Score":
-        return Score(
-            self.right + other.right,
-            self.wrong + other.wrong,
-            self.sites + other.sites,
-            self.found + other.found,
-        )
+        return Score(*map(sum, zip(astuple(self), astuple(other), strict=True)))
+
+
+def score_assignments(assignments: pd.DataFrame, truth: pd.DataFrame) -> Score:
+    """Score the rows that are `called`, each at its sample's own `summit`."""
+    return sum(score_samples(assignments, truth).values(), Score())
 
 
 def score_events(events: pd.DataFrame, truth: pd.DataFrame) -> Score:
-    """Score the calls. A `shared` event is a call for each of its samples."""
-    return sum(score_samples(events, truth).values(), Score())
+    """Score an event table, in which all the samples of an event have the event's summit."""
+    return score_assignments(event_assignments(events), truth)
 
 
-def score_samples(events: pd.DataFrame, truth: pd.DataFrame) -> dict[str, Score]:
+def score_samples(assignments: pd.DataFrame, truth: pd.DataFrame) -> dict[str, Score]:
     """The score of each sample that has a site or a call."""
-    claims = _claims(events[events["status"].isin(CALLED)])
+    calls = assignments[assignments["called"].astype(bool)].reset_index(drop=True)
     truth = truth.reset_index(drop=True)
-    matches = _matches(claims, truth)
+    matches = _matches(calls, truth)
     nearest = matches.sort_values("distance", kind="stable").drop_duplicates("claim")
-    counts = truth["enrichment"] >= MIN_ENRICHMENT
-    tallies = [
-        truth["sample"][truth.index.isin(nearest["site"])].value_counts(),
-        claims["sample"][~claims.index.isin(matches["claim"])].value_counts(),
-        truth["sample"][counts].value_counts(),
-        truth["sample"][counts & truth.index.isin(matches["site"])].value_counts(),
+    is_found = truth.index.isin(matches["site"])
+    is_counted = truth["enrichment"] >= MIN_ENRICHMENT
+    is_crowded = (truth["enrichment"] >= _STRONG_ENRICHMENT) & (samples_meeting(truth) >= _CROWD)
+    owners = [
+        truth["sample"][truth.index.isin(nearest["site"])],
+        calls["sample"][~calls.index.isin(matches["claim"])],
+        truth["sample"][is_counted],
+        truth["sample"][is_counted & is_found],
+        truth["sample"][is_crowded],
+        truth["sample"][is_crowded & is_found],
     ]
-    samples = dict.fromkeys([*truth["sample"], *claims["sample"]])
-    return {name: Score(*(int(tally.get(name, 0)) for tally in tallies)) for name in samples}
+    tallies = [names.value_counts().to_dict() for names in owners]
+    samples = dict.fromkeys([*truth["sample"], *calls["sample"]])
+    return {name: Score(*(tally.get(name, 0) for tally in tallies)) for name in samples}
+
+
+def judge_assignments(assignments: pd.DataFrame, truth: pd.DataFrame) -> NDArray[np.bool_]:
+    """Whether each row's sample binds at its summit, called or not."""
+    matches = _matches(assignments, truth.reset_index(drop=True))
+    return np.isin(np.arange(len(assignments)), matches["claim"])
 
 
 def judge_events(events: pd.DataFrame, truth: pd.DataFrame) -> pd.Series:
     """Whether all of each event's `samples` bind there, whatever its status. NA if it has none."""
-    claims = _claims(events)
-    claims["right"] = claims.index.isin(_matches(claims, truth.reset_index(drop=True))["claim"])
+    claims = event_assignments(events)
+    claims["right"] = judge_assignments(claims, truth)
     verdicts = claims.groupby("row")["right"].all().astype("boolean")
     return verdicts.reindex(range(len(events))).set_axis(events.index)
 
 
-def _claims(events: pd.DataFrame) -> pd.DataFrame:
-    """A row for each sample that an event names."""
-    places = zip(events["chrom"], events["summit"], events["samples"].fillna(""), strict=True)
+def event_assignments(events: pd.DataFrame) -> pd.DataFrame:
+    """A row for each sample that an event names. `row` is the event's position in the table."""
+    columns = (events["chrom"], events["summit"], events["samples"].fillna(""), events["status"])
     rows = [
-        (row, chrom, summit, sample)
-        for row, (chrom, summit, names) in enumerate(places)
+        (row, chrom, summit, sample, status in CALLED)
+        for row, (chrom, summit, names, status) in enumerate(zip(*columns, strict=True))
         for sample in split_names(names)
     ]
-    return pd.DataFrame(rows, columns=["row", "chrom", "summit", "sample"])
+    return pd.DataFrame(rows, columns=["row", "chrom", "summit", "sample", "called"])
+
+
+def samples_meeting(truth: pd.DataFrame) -> NDArray[np.int64]:
+    """For each site, how many samples bind within 100 bp of it, its own included."""
+    counts = np.zeros(len(truth), np.int64)
+    summits, samples = truth["summit"].to_numpy(), pd.factorize(truth["sample"])[0]
+    is_bound = (truth["enrichment"] > 1).to_numpy()
+    for rows in truth.groupby("chrom").indices.values():
+        bound = rows[is_bound[rows]]
+        for sample in np.unique(samples[bound]):
+            own = np.sort(summits[bound[samples[bound] == sample]])
+            first = np.searchsorted(own, summits[rows] - MEETING_DISTANCE)
+            counts[rows] += np.searchsorted(own, summits[rows] + MEETING_DISTANCE, "right") > first
+    return counts
+
+
+def _share(part: int, whole: int) -> float:
+    return part / whole if whole else float("nan")
 
 
 def _matches(claims: pd.DataFrame, truth: pd.DataFrame) -> pd.DataFrame:

@@ -2,8 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 from poolpy_core.errors import Problems
+
+SiteModel = Literal["crowded", "sparse"]
 
 _RANGES = {
     "depth": (0.01, 100_000),
@@ -32,6 +35,8 @@ class Settings:
     replicates: int = 1
     controls: int = 2
     seed: int = 0
+    #: How sites are placed where no real positions are given.
+    site_model: SiteModel = "sparse"
 
     def __post_init__(self) -> None:
         problems = Problems()

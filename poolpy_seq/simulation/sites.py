@@ -1,5 +1,6 @@
 """Where the samples bind, how tightly, and which regions stick to everything."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import NDArray
 
 from poolpy_core import InputError
 from poolpy_seq.genome.contigs import Genome, Positions
+from poolpy_seq.simulation.real_sites import RealSites
 from poolpy_seq.simulation.settings import Settings
 from poolpy_seq.simulation.smooth_fields import BIN
 
@@ -88,7 +90,39 @@ def plant_sites(
     widths = _widths(rng, len(samples), settings.broad)
     centres = placer.draw(rng, len(samples))
     _gather(rng, placer, centres, widths, samples)
+    return _with_strengths(rng, centres, widths, samples, alive, settings)
 
+
+def plant_real_sites(
+    rng: np.random.Generator,
+    placer: Placer,
+    real: RealSites,
+    names: Sequence[str],
+    alive: NDArray[np.bool_],
+    settings: Settings,
+) -> Sites:
+    """Real positions, with strengths drawn as for any other sites."""
+    samples = real.sample_numbers(names, rng).to_numpy()
+    starts, ends = (real.table[column].to_numpy() for column in ("start", "end"))
+    centres = (starts + ends) // 2
+    widths = ends - starts if settings.broad else np.full(len(centres), MOTIF_WIDTH)
+    kept = (samples >= 0) & placer.allows(centres)
+    if not kept.any():
+        raise InputError(
+            f"{real.source}: all the samples' sites lie in gaps or within {_CONTIG_MARGIN} bases "
+            "of a contig's end, where none can be simulated. Check the positions and the genome."
+        )
+    return _with_strengths(rng, centres[kept], widths[kept], samples[kept], alive, settings)
+
+
+def _with_strengths(
+    rng: np.random.Generator,
+    centres: Positions,
+    widths: Positions,
+    samples: NDArray[np.intp],
+    alive: NDArray[np.bool_],
+    settings: Settings,
+) -> Sites:
     tightness = rng.lognormal(np.log(_AFFINITY), _PROTEIN_SPREAD, len(alive))
     affinities = tightness[samples] * rng.lognormal(0, _AFFINITY_SPREAD, len(samples))
     ceiling = _BROAD_CEILING if settings.broad else _CEILING

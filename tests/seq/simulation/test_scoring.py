@@ -4,6 +4,7 @@ import pytest
 from poolpy_core.tables import write_table
 from poolpy_seq.simulation import Score, judge_events, score_events, score_samples
 from poolpy_seq.simulation.demo import compare_with_truth
+from poolpy_seq.simulation.scoring import event_assignments
 
 TRUTH = pd.DataFrame(
     [
@@ -54,7 +55,7 @@ def test_an_event_is_right_when_all_its_samples_are():
         ("1", 1010, "ambiguous", "NA"),
     ).set_axis([7, 8, 9])
     assert judge_events(table, TRUTH).to_dict() == {7: False, 8: None, 9: True}
-    assert score_samples(table, TRUTH)["other"] == Score(wrong=1)
+    assert score_samples(event_assignments(table), TRUTH)["other"] == Score(wrong=1)
 
 
 @pytest.mark.parametrize(
