@@ -3,8 +3,8 @@
 import logging
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import compress
+from dataclasses import dataclass, field
+from itertools import chain, compress
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +16,7 @@ from poolpy_core.errors import listing, suggestion
 
 logger = logging.getLogger(__name__)
 
-#: A library as `Project.sheet` gives it: its name, role, target and batch.
+#: A library as `Project.sheet` gives it: its name, role, target, batch and round.
 SheetRow = Mapping[str, str]
 
 
@@ -28,6 +28,8 @@ class AssayBatch:
     design: Design
     pools: dict[str, list[str]]
     controls: list[str]
+    #: The controls of each pool's own round. Empty if every control serves every pool.
+    pool_controls: dict[str, list[str]] = field(default_factory=dict)
 
 
 def join_designs(paths: Sequence[str | Path]) -> Design:
@@ -68,6 +70,7 @@ def split_batches(design: Design, sheet: Sequence[SheetRow]) -> list[AssayBatch]
     """One batch with no name where the sheet names none. A control without a batch serves all."""
     pooled = [row for row in sheet if row["role"] == "pool"]
     batch_of = {row["target"]: row["batch"] for row in pooled}
+    round_of = {row["target"]: row.get("round", "") for row in pooled}
     batches: list[AssayBatch] = []
     for name in dict.fromkeys(batch_of[pool] for pool in design.pools):
         columns = np.array([batch_of[pool] == name for pool in design.pools])
@@ -82,16 +85,25 @@ def split_batches(design: Design, sheet: Sequence[SheetRow]) -> list[AssayBatch]
         pools = {
             pool: [row["name"] for row in pooled if row["target"] == pool] for pool in part.pools
         }
-        batches.append(
-            AssayBatch(name, part, pools, [row["name"] for row in controls_of(name, sheet)])
-        )
+        own = {
+            pool: [row["name"] for row in controls_of(name, sheet, round_of[pool])]
+            for pool in part.pools
+        }
+        controls = list(dict.fromkeys(chain(*own.values())))
+        is_uniform = all(names == controls for names in own.values())
+        batches.append(AssayBatch(name, part, pools, controls, {} if is_uniform else own))
     return batches
 
 
-def controls_of(batch: str, sheet: Sequence[SheetRow]) -> list[SheetRow]:
-    """A library in no batch, such as a single assay, has every control."""
-    controls = (row for row in sheet if row["role"] == "control")
-    return [row for row in controls if not batch or row["batch"] in ("", batch)]
+def controls_of(batch: str, sheet: Sequence[SheetRow], round: str = "") -> list[SheetRow]:
+    """The controls that serve a library of this batch and round. The first round's is empty.
+
+    A library in no batch, such as a single assay, has those of every batch. A round without
+    controls has those of the other rounds.
+    """
+    controls = [row for row in sheet if row["role"] == "control"]
+    controls = [row for row in controls if not batch or row["batch"] in ("", batch)]
+    return [row for row in controls if row.get("round", "") == round] or controls
 
 
 def join_tables(batches: Sequence[AssayBatch], tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
