@@ -9,7 +9,7 @@ from ..errors import InputError, suggestion
 from ..limits import MAX_DESIGN_CELLS
 from .code import Code, even_sizes, side_by_side
 from .fitting import fitted
-from .methods import REGISTRY
+from .methods import AUTO_METHODS, REGISTRY
 from .positive_counts import chance_of_any
 from .request import Request
 from .retest_costs import ESTIMATES, Retests, retests
@@ -97,7 +97,7 @@ def method_names(method: str) -> list[str]:
         )
     if method in REGISTRY:
         return [method]
-    return [name for name in REGISTRY if method == "auto" or name.startswith(method)]
+    return [name for name in AUTO_METHODS if method == "auto" or name.startswith(method)]
 
 
 def options(names: Iterable[str], request: Request, batches: int = 1) -> list[Option]:

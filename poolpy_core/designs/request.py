@@ -29,11 +29,13 @@ class Request:
     one_step: bool = False
     for_peaks: bool = False
     seed: int = 0
+    #: Whether one wrong pool more than `pool_errors` must be detected, though not corrected.
+    detects_error: bool = False
 
     @property
     def distance(self) -> int:
         """In how many pools two answers' readouts must differ to survive the wrong pools."""
-        return 2 * self.pool_errors + 1
+        return 2 * self.pool_errors + 1 + self.detects_error
 
     @property
     def load(self) -> int:

@@ -21,6 +21,7 @@ from . import (
     multidim,
     random,
     reed_solomon,
+    robust,
     std,
     steiner,
     union_free,
@@ -65,4 +66,7 @@ REGISTRY = {
     "random": Method(random.build, "retests", random.NEEDS),
     "dorfman": Method(dorfman.build, "adaptive"),
     "hierarchical": Method(hierarchical.build, "adaptive"),
+    "robust": Method(robust.build, "one step", robust.NEEDS),
 }
+# What `auto` chooses from. A later method is compared with these, but never joins them.
+AUTO_METHODS = tuple(name for name in REGISTRY if name != "robust")

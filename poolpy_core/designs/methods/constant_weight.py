@@ -19,7 +19,9 @@ def build(request: Request) -> Code | None:
         return smallest([steiner.build(request), reed_solomon.build(request)])
     # Weak peaks are lost to dilution, and two pools a sample make the smallest pools.
     heaviest = 2 if request.for_peaks else request.samples.bit_length()
-    weights = range(1, min(heaviest, request.weight_limit) + 1)
+    weights = range(request.distance, min(heaviest, request.weight_limit) + 1)
+    if not weights:
+        return None
     pools, weight = min((_pools_for(weight, request), weight) for weight in weights)
     words = _balanced_words(request.samples, pools, weight)
     distance = request.distance_of(weight, weight - 1)
