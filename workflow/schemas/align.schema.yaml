@@ -22,8 +22,10 @@ properties:
     type: boolean
     default: true
   trim_adapters:
-    description: Whether adapters are cut off the reads before alignment.
-    type: boolean
+    description: Whether adapters are trimmed before alignment (true, false or auto). With auto, a lane is trimmed if at least 1% of its first reads run into adapter.
+    anyOf:
+      - type: boolean
+      - const: auto
     default: false
   adapters:
     description: The 3' adapters to cut, by default the starts of Illumina's TruSeq and Nextera.
