@@ -1,19 +1,23 @@
 """What each pool would show in each bin if no sample bound there, and how far to trust that.
 
-Pools have swells of background that the controls lack. So a window's level is foretold from the
-pool's own flanks, near and far, with weights fitted to the stretches that hold no peak.
+The expected count is the product of the pool's depth, its copy number, the bias in its controls,
+and a local level. That level is broad background that is missing from the controls. It is estimated
+from the pool's flanking regions, near and far, with weights fitted where there is no peak.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 from scipy.optimize import nnls
 from scipy.special import expit
 
 from poolpy_core.likelihood.signal import Floats
 from poolpy_seq.decoding.bias import shared_bias
 from poolpy_seq.decoding.bins import BINS_PER_WINDOW, Bins, Flags, grouped, sliding_sums, some_of
+from poolpy_seq.decoding.copy_number import CopyNumber
+from poolpy_seq.decoding.experiment import Experiment, count_in_bins
 from poolpy_seq.decoding.noise_parts import FEWEST_PLACES, NoiseParts
 from poolpy_seq.decoding.peak_shape import PeakShape
 
@@ -23,13 +27,15 @@ _WINDOW = BINS_PER_WINDOW // _CELL
 # Rings of flank around a window, by the number of windows inside each edge.
 _RINGS = (1, 3, 9, 41)
 # The nearest ring is of use only if it holds little of a peak itself.
-_LEAST_SHARE_IN_WINDOW = 0.78
+_MIN_SHARE_IN_WINDOW = 0.78
 # Standard deviations at which a window is masked as a peak.
-_ABOVE_SWELLS, _ABOVE_FLANKS = 2.75, 2.5
+_ABOVE_MEAN, _ABOVE_FLANKS = 2.75, 2.5
 _ROUNDS = 4
-_NOISE_LADDER = np.array([0.05, 0.15, 0.25, 0.4, 0.7, 1.2])
-_DARK_DEVIATIONS = 2.0
+_NOISE_GRID = np.array([0.05, 0.15, 0.25, 0.4, 0.7, 1.2])
+_UNENRICHED_DEVIATIONS = 2.0
 _TYPICAL_NOISE = 0.3
+# The added relative error within a window of a step in copy number.
+_STEP_NOISE = 0.3
 
 
 @dataclass(frozen=True)
@@ -40,30 +46,42 @@ class Background:
     noise: Bins
     #: The part of that error which all pools have in common.
     shared_noise: float
+    #: What an enrichment of one adds to a bin: the pool's depth times its copy number there.
+    unit: Bins
 
     @classmethod
     def estimate(
-        cls, counts: Bins, control: Bins, rates: Floats, shape: PeakShape, codes: Flags
+        cls, experiment: Experiment, shape: PeakShape, origin: int, counts: Bins
     ) -> "Background":
-        """There is a whole number of windows. `rates` are per bin, and `codes` is the design."""
-        bias, bias_noise = shared_bias(control)
-        cell_bias = grouped(bias, _CELL)
-        # The noise that is measured below already holds the usual part of the bias's.
-        unusual_noise = np.sqrt(np.maximum(bias_noise**2 - np.median(bias_noise) ** 2, 0))
-        rings = _RINGS if shape.share_in_window >= _LEAST_SHARE_IN_WINDOW else _RINGS[1:]
+        """`counts` holds a whole number of windows, from `origin` on the genome's axis."""
+        copies, step_noise = _copies_in_bins(
+            experiment.copy_number, origin, shape.step, len(counts)
+        )
+        rates = np.maximum(experiment.pool_rates * shape.step, 1e-9).astype(np.float32)
+        unit = rates * copies[:, : len(rates)]
+        rings = _RINGS if shape.share_in_window >= _MIN_SHARE_IN_WINDOW else _RINGS[1:]
         expected, noise = np.empty_like(counts), np.empty_like(counts)
-        quiet = np.ones(len(cell_bias), dtype=bool)
-        for pool, rate in enumerate(np.maximum(rates, 1e-9)):
-            cells = grouped(counts[:, pool], _CELL)
-            level, own_noise, is_quiet = _pool_level(cells, rate * cell_bias, rings)
-            expected[:, pool] = rate * bias * np.repeat(level, _CELL)
-            noise[:, pool] = np.hypot(unusual_noise, np.repeat(own_noise, _CELL))
-            quiet &= is_quiet
-        parts = NoiseParts.measure(counts, expected, _CELL * some_of(quiet) + 1, codes)
-        return cls(expected, parts.without_faint_sites(noise), parts.shared)
+        quiet = np.ones(len(counts) // _CELL, dtype=bool)
+        controls = zip(experiment.control_midpoints, experiment.control_sets.values(), strict=True)
+        for track, (midpoints, served) in enumerate(controls, start=len(rates)):
+            control = count_in_bins(midpoints, origin, shape.step, len(counts))
+            bias, bias_noise = shared_bias(control, copies[:, track])
+            # The noise that is measured below already holds the usual part of the bias's.
+            unusual = np.sqrt(np.maximum(bias_noise**2 - np.median(bias_noise) ** 2, 0))
+            unusual = np.hypot(unusual, step_noise)
+            for pool in served:
+                predicted = unit[:, pool] * bias
+                cells = grouped(counts[:, pool], _CELL), grouped(predicted, _CELL)
+                level, own_noise, is_quiet = _pool_level(*cells, rings)
+                expected[:, pool] = predicted * np.repeat(level, _CELL)
+                noise[:, pool] = np.hypot(unusual, np.repeat(own_noise, _CELL))
+                quiet &= is_quiet
+        centres = _CELL * some_of(quiet) + 1
+        parts = NoiseParts.measure(counts, expected, centres, experiment.design.matrix)
+        return cls(expected, parts.without_faint_sites(noise), parts.shared, unit)
 
     def refined(self, counts: Floats, expected: Floats, noise: Floats) -> tuple[Floats, Floats]:
-        """Events' background and its error, once their dark pools have shown the shared part."""
+        """Events' background and its error, corrected by the pools that are not enriched."""
         shared = self.shared_noise**2
         own = np.maximum(noise**2 - shared, noise**2 / 4)
         variances = own + 1 / np.maximum(expected, 1e-3)
@@ -71,11 +89,21 @@ class Background:
         shift = np.zeros((len(counts), 1))
         for _ in range(3):
             deviations = (residuals - shift) / np.sqrt(variances + shared / 2)
-            weights = expit(3 * (_DARK_DEVIATIONS - deviations)) / variances
+            weights = expit(3 * (_UNENRICHED_DEVIATIONS - deviations)) / variances
             # A pool must not vouch for its own background.
-            doubt = 1 / (_of_other_pools(weights) + 1 / shared)
-            shift = doubt * _of_other_pools(weights * residuals)
-        return expected * np.maximum(1 + shift, 0.3), np.sqrt(own + doubt)
+            uncertainty = 1 / (_of_other_pools(weights) + 1 / shared)
+            shift = uncertainty * _of_other_pools(weights * residuals)
+        return expected * np.maximum(1 + shift, 0.3), np.sqrt(own + uncertainty)
+
+
+def _copies_in_bins(
+    copy_number: CopyNumber, origin: int, step: int, bins: int
+) -> tuple[Bins, Floats]:
+    """The copy number by bin and track, and by bin the relative error that its steps add."""
+    segments = copy_number.segments(origin + step * np.arange(bins + 1))
+    copies = copy_number.copies.astype(np.float32)
+    is_near_step = maximum_filter1d(np.diff(segments) > 0, 2 * BINS_PER_WINDOW + 1)
+    return np.maximum(copies[segments[:-1]], copies[segments[1:]]), _STEP_NOISE * is_near_step
 
 
 def _of_other_pools(values: Floats) -> Floats:
@@ -94,11 +122,11 @@ def _pool_level(
     observed, plain = sliding_sums(counts, _WINDOW), sliding_sums(expected, _WINDOW)
     trace = expected.mean() / 100
     ring_exposures = in_rings(expected + trace)
-    mean, level, noise = 1.0, np.ones(len(counts)), _NOISE_LADDER[-1]
+    mean, level, noise = 1.0, np.ones(len(counts)), _NOISE_GRID[-1]
     fitted = some_of(plain > 0)
     for _ in range(_ROUNDS):
-        swell = _lower_spread(observed[fitted], mean * plain[fitted])
-        is_peak = _deviations(observed, mean * plain, swell) > _ABOVE_SWELLS
+        total_noise = _lower_spread(observed[fitted], mean * plain[fitted])
+        is_peak = _deviations(observed, mean * plain, total_noise) > _ABOVE_MEAN
         is_peak |= _deviations(observed, level * plain, noise) > _ABOVE_FLANKS
         fitted = some_of(~is_peak)
         if len(fitted) < FEWEST_PLACES:
@@ -106,42 +134,42 @@ def _pool_level(
         mean = (observed[fitted].sum() + 1) / (plain[fitted].sum() + 1)
         filled = np.where(is_peak, level * expected, counts)
         flanks = in_rings(filled + trace) / ring_exposures - mean
-        care = 1 / np.sqrt(swell**2 + 1 / (plain[fitted] + 0.1))
+        precision = 1 / np.sqrt(total_noise**2 + 1 / (plain[fitted] + 0.1))
         rises = observed[fitted] / plain[fitted] - mean
-        weights = nnls(flanks[fitted] * care[:, None], rises * care)[0]
+        weights = nnls(flanks[fitted] * precision[:, None], rises * precision)[0]
         weights /= max(weights.sum(), 1)
         level = np.maximum(mean + flanks @ weights, 0.05)
         noise = _lower_spread(observed[fitted], level[fitted] * plain[fitted])
 
     # Where peaks hide the flanks, the level is as uncertain as if it had not been measured.
     hidden = (in_rings(is_peak.astype(float)) / (_WINDOW * np.diff(rings))) @ weights
-    return level, np.sqrt(noise**2 + hidden * max(swell**2 - noise**2, 0)), ~is_peak
+    return level, np.sqrt(noise**2 + hidden * max(total_noise**2 - noise**2, 0)), ~is_peak
 
 
 def _deviations(observed: Floats, expected: Floats, noise: Floats | float) -> Floats:
     """Near enough normal, whether counting noise or a log-normal background dominates."""
-    steady = np.arcsinh(noise * np.sqrt(observed + 0.375)) - np.arcsinh(
+    stabilised = np.arcsinh(noise * np.sqrt(observed + 0.375)) - np.arcsinh(
         noise * np.sqrt(expected + 0.125)
     )
-    return 2 * steady / noise
+    return 2 * stabilised / noise
 
 
 def _lower_spread(observed: Floats, expected: Floats) -> float:
-    """The log-normal noise under which made-up counts fall as far below their median as these do.
+    """The log-normal noise under which simulated counts fall as far below their median as these do.
 
-    Only the lower half is compared, because faint peaks swell the upper one.
+    Only the lower half is compared, because faint peaks widen the upper one.
     """
     rng = np.random.default_rng(0)
-    noises = _NOISE_LADDER[:, None]
-    made_up = rng.poisson(
+    noises = _NOISE_GRID[:, None]
+    simulated = rng.poisson(
         expected * np.exp(noises * rng.normal(size=len(expected)) - noises**2 / 2)
     )
     # The jitter lets the median of small whole numbers move smoothly.
-    counts = np.vstack([observed, made_up]) + rng.random(len(expected))
+    counts = np.vstack([observed, simulated]) + rng.random(len(expected))
     ratios = np.log((counts + 0.5) / (expected + 1))
     falls = np.maximum(np.median(ratios, axis=1, keepdims=True) - ratios, 0)
-    options = np.geomspace(_NOISE_LADDER[0], _NOISE_LADDER[-1], 200)
-    misses = np.interp(options, _NOISE_LADDER, falls[1:].mean(axis=1)) - falls[0].mean()
+    options = np.geomspace(_NOISE_GRID[0], _NOISE_GRID[-1], 200)
+    misses = np.interp(options, _NOISE_GRID, falls[1:].mean(axis=1)) - falls[0].mean()
     # Sparse counts fit any noise about as well, and then the typical value prevails.
     errors = misses / (2 * falls[0].std() / np.sqrt(len(expected)))
     return float(options[np.argmin(errors**2 + np.log(options / _TYPICAL_NOISE) ** 2)])

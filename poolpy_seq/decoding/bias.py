@@ -9,29 +9,34 @@ from poolpy_seq.decoding.bins import BINS_PER_WINDOW, Bins, grouped, sliding_sum
 _SMOOTHING_WINDOWS = 41
 # Standard deviations above its surroundings at which a window is taken as it is, unsmoothed.
 _SPIKE = 3.0
-# How much a region that is sticky in the controls varies from library to library.
-_STICKY_NOISE = 0.4
+# How much a region that is nonspecifically enriched in the controls varies between libraries.
+_NONSPECIFIC_NOISE = 0.4
 
 
-def shared_bias(control: Bins) -> tuple[Floats, Floats]:
-    """By bin, the controls' density over its typical value, and a window's relative error.
+def shared_bias(control: Bins, copies: Bins) -> tuple[Floats, Floats]:
+    """By bin, the controls' relative density at one copy, and a window's relative error.
 
-    Fine detail is kept as far as the controls are deep enough to show it.
+    `copies` is the controls' copy number. Fine detail is kept as far as the controls are deep
+    enough to show it.
     """
     if not control.any():
         return np.ones(len(control)), np.zeros(len(control))
     counts = grouped(control, BINS_PER_WINDOW)
+    exposure = grouped(copies, BINS_PER_WINDOW) / BINS_PER_WINDOW
     covered = maximum_filter1d(counts, _SMOOTHING_WINDOWS) > 0
-    typical = np.minimum(counts, 3 * np.median(counts[covered]) + 5)[covered].mean()
-    # A spike must not raise the expectation all around it, but a plasmid's plateau must.
-    ceiling = 1.5 * sliding_sums(counts, _SMOOTHING_WINDOWS) / _SMOOTHING_WINDOWS + 5
+    per_copy = (counts / exposure)[covered]
+    typical = np.minimum(per_copy, 3 * np.median(per_copy) + 5).mean()
+    exposure_nearby = sliding_sums(exposure, _SMOOTHING_WINDOWS)
+    # A spike must not raise the expectation all around it.
+    ceiling = 1.5 * exposure * sliding_sums(counts, _SMOOTHING_WINDOWS) / exposure_nearby + 5
     nearby = sliding_sums(np.minimum(counts, ceiling), _SMOOTHING_WINDOWS)
     # Three fragments' worth of the typical density keep a stretch without any from expecting none.
-    smooth = (nearby + 3) / (_SMOOTHING_WINDOWS + 3 / typical)
+    coarse = (nearby + 3) / (exposure_nearby + 3 / typical)
     fitted = some_of(covered)
-    detail = estimate_noise(counts[fitted], smooth[fitted]) ** 2
+    detail = estimate_noise(counts[fitted], (coarse * exposure)[fitted]) ** 2
 
-    smooth = np.repeat(smooth, BINS_PER_WINDOW)
+    coarse = np.repeat(coarse, BINS_PER_WINDOW)
+    smooth = coarse * sliding_sums(copies) / BINS_PER_WINDOW
     excess = sliding_sums(control) - smooth
     usual = _SPIKE**2 * (smooth + detail * smooth**2 + 1)
     spike = 1 - usual / np.maximum(np.maximum(excess, 0) ** 2, usual)
@@ -39,7 +44,8 @@ def shared_bias(control: Bins) -> tuple[Floats, Floats]:
         detail * smooth / (1 + detail * smooth), maximum_filter1d(spike, BINS_PER_WINDOW)
     )
     weight = weight.clip(max=0.98)
-    density = (1 - weight) * smooth + weight * BINS_PER_WINDOW * sliding_sums(control, 3) / 3
+    fine = BINS_PER_WINDOW * sliding_sums(control, 3) / sliding_sums(copies, 3)
+    density = (1 - weight) * coarse + weight * fine
     level = smooth + weight * excess
-    variance = weight / (level + 1) + (_STICKY_NOISE * spike * excess / level) ** 2
+    variance = weight / (level + 1) + (_NONSPECIFIC_NOISE * spike * excess / level) ** 2
     return density / typical, np.sqrt(variance)

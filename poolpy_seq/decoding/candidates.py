@@ -9,8 +9,8 @@ import pandas as pd
 from poolpy_core.likelihood import Signal
 from poolpy_core.likelihood.signal import Floats
 from poolpy_seq.decoding.background import Background
-from poolpy_seq.decoding.bins import BINS_PER_WINDOW, Bins
-from poolpy_seq.decoding.experiment import Experiment
+from poolpy_seq.decoding.bins import BINS_PER_WINDOW
+from poolpy_seq.decoding.experiment import Experiment, count_in_bins
 from poolpy_seq.decoding.landscape import Landscape
 from poolpy_seq.decoding.peak_shape import PeakShape
 from poolpy_seq.decoding.summits import find_summits
@@ -51,15 +51,11 @@ def _scan(
     experiment: Experiment, shape: PeakShape, first_window: int, last_window: int
 ) -> tuple[pd.DataFrame, Signal]:
     origin, bins = first_window * shape.window, (last_window - first_window) * BINS_PER_WINDOW
-
-    def binned(midpoints: Positions) -> Bins:
-        inside = slice(*np.searchsorted(midpoints, [origin, origin + bins * shape.step]))
-        return np.bincount((midpoints[inside] - origin) // shape.step, minlength=bins).astype("f4")
-
-    counts = np.column_stack([binned(midpoints) for midpoints in experiment.pool_midpoints])
+    counts = np.column_stack(
+        [count_in_bins(pool, origin, shape.step, bins) for pool in experiment.pool_midpoints]
+    )
     rates = experiment.pool_rates * shape.step
-    control = binned(experiment.control_midpoints)
-    background = Background.estimate(counts, control, rates, shape, experiment.design.matrix)
+    background = Background.estimate(experiment, shape, origin, counts)
     summits = find_summits(counts, background, shape)
     landscape = Landscape(counts, background, summits, rates)
 

@@ -1,6 +1,6 @@
 """What the track decoders work from."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from poolpy_core import Design
 from poolpy_core.likelihood.signal import Floats
+from poolpy_seq.decoding.copy_number import CopyNumber, trimmed_means
 from poolpy_seq.genome.blacklist import Blacklist
 from poolpy_seq.genome.contigs import Genome, Positions
 from poolpy_seq.reads.fragments import Fragments
@@ -20,7 +21,8 @@ _USUAL_FRAGMENT_LENGTH = 200
 class Experiment:
     """A design and its sequenced libraries.
 
-    `pools` names each pool's replicates among `libraries`, and `controls` the controls.
+    `pools` names each pool's replicates among `libraries`, and `controls` the controls. A pool
+    that only some of the controls serve, as in a later round, has those in `pool_controls`.
     """
 
     design: Design
@@ -29,6 +31,7 @@ class Experiment:
     pools: Mapping[str, Sequence[str]]
     controls: Sequence[str] = ()
     blacklist: Blacklist = field(default_factory=Blacklist)
+    pool_controls: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     def midpoints(self, names: Iterable[str]) -> Positions:
         """The sorted midpoints of these libraries' fragments together."""
@@ -40,8 +43,29 @@ class Experiment:
         return [self.midpoints(self.pools[pool]) for pool in self.design.pools]
 
     @cached_property
-    def control_midpoints(self) -> Positions:
-        return self.midpoints(self.controls)
+    def control_sets(self) -> dict[tuple[str, ...], list[int]]:
+        """Each distinct set of controls, which may be empty, and the pools that it serves."""
+        sets: dict[tuple[str, ...], list[int]] = {}
+        for number, pool in enumerate(self.design.pools):
+            sets.setdefault(tuple(self.pool_controls.get(pool, self.controls)), []).append(number)
+        return sets
+
+    @cached_property
+    def control_midpoints(self) -> list[Positions]:
+        """For each of `control_sets`."""
+        return [self.midpoints(names) for names in self.control_sets]
+
+    @cached_property
+    def copy_number(self) -> CopyNumber:
+        """Its tracks are the pools, and then the `control_sets`."""
+        tracks = [*self.pool_midpoints, *self.control_midpoints]
+        rates = np.append(self.pool_rates, [*map(self.background_rate, self.control_midpoints)])
+        return CopyNumber.fit(self.genome, tracks, rates, len(self.design.pools), self._cell)
+
+    def single_copy_midpoints(self) -> Iterator[Positions]:
+        """Each pool's midpoints, thinned so that its background is nowhere above `pool_rates`."""
+        for pool, midpoints in enumerate(self.pool_midpoints):
+            yield self.copy_number.thinned(midpoints, pool)
 
     @cached_property
     def fragment_length(self) -> int:
@@ -63,9 +87,7 @@ class Experiment:
         counts = np.bincount(midpoints // self._cell, minlength=len(self._covered))[self._covered]
         if not counts.any():
             return 0.0
-        level = np.median(counts)
-        for _ in range(3):
-            level = counts[counts <= 1.3 * level + 3 * np.sqrt(level) + 1].mean()
+        level = trimmed_means(counts, np.zeros(len(counts), np.intp), 1)[0]
         return float(max(level, 0.01 * counts.mean()) / self._cell)
 
     @property
@@ -76,10 +98,15 @@ class Experiment:
     def _covered(self) -> NDArray[np.bool_]:
         """The cells that any library reaches, which leaves out gaps in the assembly."""
         covered = np.zeros(self.genome.size // self._cell + 1, dtype=bool)
-        for midpoints in (*self.pool_midpoints, self.control_midpoints):
+        for midpoints in (*self.pool_midpoints, *self.control_midpoints):
             covered[midpoints // self._cell] = True
         return covered
 
 
 def count_between(midpoints: Positions, starts: Positions, ends: Positions) -> NDArray[np.int64]:
     return np.searchsorted(midpoints, ends) - np.searchsorted(midpoints, starts)
+
+
+def count_in_bins(midpoints: Positions, origin: int, step: int, bins: int) -> NDArray[np.float32]:
+    inside = slice(*np.searchsorted(midpoints, [origin, origin + bins * step]))
+    return np.bincount((midpoints[inside] - origin) // step, minlength=bins).astype(np.float32)

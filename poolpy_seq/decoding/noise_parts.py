@@ -1,4 +1,4 @@
-"""What the pools' noise is made of, from how they stray together away from peaks.
+"""What the pools' noise is made of, from their covariance away from peaks.
 
 A bias moves all pools. Faint sites move only those that have a sample in common, and where they
 cover much of the genome they would otherwise pass for noise and hide the sites above them.
@@ -12,11 +12,11 @@ from poolpy_core.likelihood.signal import Floats
 from poolpy_seq.decoding.bins import BINS_PER_WINDOW, Bins, Flags, Numbers
 
 FEWEST_PLACES = 60
-_LEAST_SHARED = 0.01
-# The rest of what faint sites add still disturbs the pools that are dark at another sample's site.
+_MIN_SHARED = 0.01
+# The rest of what faint sites add still disturbs the pools that lack another sample's site.
 _SHARE_TAKEN_OUT = 0.5
 # Below this noise, faint sites cannot be told from a bias that some pools feel more than others.
-_LEAST_NOISE = 0.2
+_MIN_NOISE = 0.2
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class NoiseParts:
         """From the windows around `centres`. `codes` is the design."""
         pools = counts.shape[1]
         if len(centres) < FEWEST_PLACES or pools < 2:
-            return cls(_LEAST_SHARED, np.zeros(pools))
+            return cls(_MIN_SHARED, np.zeros(pools))
         windows = (centres[:, None] + np.arange(BINS_PER_WINDOW) - BINS_PER_WINDOW // 2) % len(
             counts
         )
@@ -47,11 +47,11 @@ class NoiseParts:
         showings = codes.T @ (codes.sum(axis=1) - 1) / np.maximum(codes.sum(axis=0), 1)
         from_samples = ((covariances - shared) * linked).sum(axis=1) / np.maximum(showings, 1)
         return cls(
-            float(np.sqrt(max(shared, _LEAST_SHARED**2))),
-            np.clip(from_samples / np.maximum(variances, _LEAST_SHARED**2), 0, 1),
+            float(np.sqrt(max(shared, _MIN_SHARED**2))),
+            np.clip(from_samples / np.maximum(variances, _MIN_SHARED**2), 0, 1),
         )
 
     def without_faint_sites(self, noise: Bins) -> Bins:
         usual = np.median(noise[::BINS_PER_WINDOW], axis=0) ** 2
         taken_out = (_SHARE_TAKEN_OUT * self.from_samples * usual).astype(np.float32)
-        return np.sqrt(np.maximum(noise**2 - taken_out, np.minimum(noise, _LEAST_NOISE) ** 2))
+        return np.sqrt(np.maximum(noise**2 - taken_out, np.minimum(noise, _MIN_NOISE) ** 2))

@@ -71,7 +71,9 @@ class PeakShape:
 def _strongest_profiles(experiment: Experiment, edges: Positions) -> Floats:
     """Each strong peak's excess density by ring, relative to its height."""
     found = []
-    for midpoints, rate in zip(experiment.pool_midpoints, experiment.pool_rates, strict=True):
+    for midpoints, rate in zip(
+        experiment.single_copy_midpoints(), experiment.pool_rates, strict=True
+    ):
         # Summits come from one half of the fragments and shapes from the other. Otherwise every
         # noisy broad peak would seem to have a sharp tip.
         is_locating = np.random.default_rng(0).random(len(midpoints)) < 0.5

@@ -87,9 +87,15 @@ def _calls(decoded: pd.DataFrame) -> dict[str, object]:
 
 def _enrichment(experiment: Experiment, starts: Positions, ends: Positions) -> Floats:
     """Each pool's count over what its own depth, or the controls where higher, would give."""
-    exposure = (ends - starts).astype(float)
-    if control_rate := experiment.background_rate(experiment.control_midpoints):
-        in_controls = count_between(experiment.control_midpoints, starts, ends)
-        exposure = np.maximum(exposure, in_controls / control_rate)
+    pools = len(experiment.design.pools)
+    copies = experiment.copy_number.at((starts + ends) // 2)
+    exposure = (ends - starts)[:, None] * copies[:, :pools]
+    controls = zip(experiment.control_midpoints, experiment.control_sets.values(), strict=True)
+    for track, (control, served) in enumerate(controls, start=pools):
+        if rate := experiment.background_rate(control):
+            bias = count_between(control, starts, ends) / (
+                (ends - starts) * rate * copies[:, track]
+            )
+            exposure[:, served] *= np.maximum(bias, 1)[:, None]
     counts = [count_between(midpoints, starts, ends) for midpoints in experiment.pool_midpoints]
-    return (np.column_stack(counts) + 1) / (exposure[:, None] * experiment.pool_rates + 1)
+    return (np.column_stack(counts) + 1) / (exposure * experiment.pool_rates + 1)

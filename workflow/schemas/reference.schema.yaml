@@ -24,6 +24,10 @@ properties:
     description: Known binding sites, as a BED whose name column is the sample or as RegulonDB's table.
     type: string
     format: file
+  known_motifs:
+    description: Known binding motifs, as a MEME or JASPAR file in which each motif is named by its sample.
+    type: string
+    format: file
   blacklist:
     description: A BED of regions to leave out.
     type: string

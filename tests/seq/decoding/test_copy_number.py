@@ -1,0 +1,85 @@
+"""Regions whose share differs between libraries are background, and sites on them are found."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from poolpy_seq.decoding.likelihood import decode_by_likelihood
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.reads.fragments import Fragments
+from tests.seq.decoding.planted import PAIRS, SIZE, experiment, library, ordinary_sites
+
+START, END = 160_000, 180_000
+CONTIGS = Genome({"chr": START, "plastid": END - START, "rest": SIZE - END})
+PLASMID = Genome({"chr": 168_000, "plasmid": 4000, "rest": 28_000})
+
+
+def amplified(planted, copies, start=START, end=END):
+    """`copies` is by library: the pools, and then the control."""
+    rng, libraries = np.random.default_rng(2), {}
+    for (name, old), fold in zip(planted.libraries.items(), copies, strict=True):
+        lengths = rng.integers(120, 280, round((fold - 1) * 0.3 * (end - start)))
+        starts = rng.integers(start, end - lengths)
+        libraries[name] = Fragments.collect(
+            np.append(old.starts, starts), np.append(old.ends, starts + lengths)
+        )
+    return replace(planted, libraries=libraries)
+
+
+def calls(planted):
+    """The called samples, each with its summit on the axis to the nearest kilobase."""
+    events = decode_by_likelihood(planted).events
+    called = events[events["status"].isin(["unique", "shared"])]
+    summits = planted.genome.offsets(called["chrom"]) + called["summit"]
+    return list(zip(called["samples"], summits.round(-3), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("genome", "copies", "start", "end"),
+    [
+        (CONTIGS, [30, 25, 10, 12, 10, 10], START, END),
+        (CONTIGS, [6, 5, 1, 1, 1, 1], START, END),
+        (PLASMID, [9, 8, 3, 3, 4, 3], 168_000, 172_000),
+        (None, [30, 25, 10, 12, 10, 10], START, END),
+        (None, [3, 2.5, 1, 1.2, 1, 1], START, END),
+        (None, [12, 10, 4, 5, 4, 4], 167_500, 172_500),
+        (None, [2, 3, 2, 2, 2, 20], START, END),
+    ],
+)
+def test_only_the_real_site_is_called_on_an_amplified_region(genome, copies, start, end):
+    sites = [*ordinary_sites(PAIRS), (PAIRS.samples[-1], 170_000, 600 * copies[3], 0)]
+    planted = amplified(experiment(PAIRS, sites, genome=genome), copies, start, end)
+    assert planted.copy_number.at(np.array([171_000]))[0] == pytest.approx(copies, rel=0.15)
+    assert calls(planted) == [site[:2] for site in sites]
+
+
+@pytest.mark.parametrize(("others", "width"), [(ordinary_sites(PAIRS), 8000), ([], 30_000)])
+def test_a_broad_peak_is_not_copy_number(others, width):
+    planted = experiment(PAIRS, [*others, (PAIRS.samples[0], 150_000, 2 * width, width)])
+    assert (planted.copy_number.copies == 1).all()
+
+
+def test_a_gradient_from_the_origin_of_replication_has_no_steps():
+    rng, libraries = np.random.default_rng(0), {}
+    for name in (*PAIRS.pools, "control0"):
+        starts = rng.integers(0, SIZE - 200, 100_000)
+        starts = starts[rng.random(len(starts)) < 4 ** -np.abs(2 * starts / SIZE - 1)]
+        libraries[name] = Fragments.collect(starts, starts + rng.integers(120, 200, len(starts)))
+    planted = replace(experiment(PAIRS, []), libraries=libraries)
+    assert planted.copy_number.edges.tolist() == [0, SIZE]
+
+
+def test_each_pool_is_compared_with_its_own_controls():
+    sites, later = ordinary_sites(PAIRS), PAIRS.pools[:2]
+    # An artefact of the later round, whose two pools are also one sample's code.
+    planted = experiment(PAIRS, [*sites, (PAIRS.samples[0], 150_000, 600, 0)])
+    assert calls(planted)[-1] == (PAIRS.samples[0], 150_000)
+    control = library(np.random.default_rng(5), [(150_000, 600, 0)])
+    planted = replace(
+        planted,
+        libraries={**planted.libraries, "later": control},
+        controls=["control0", "later"],
+        pool_controls={pool: ["later" if pool in later else "control0"] for pool in PAIRS.pools},
+    )
+    assert calls(planted) == [site[:2] for site in sites]
