@@ -30,7 +30,9 @@ MOST_MB = 4096
 def simulate(folder, scale):
     lengths = {f"Chr{n}": round(mb * 1e6 * scale) for n, mb in enumerate(CONTIGS_MB, start=1)}
     settings = Settings(
-        depth=FRAGMENTS / sum(CONTIGS_MB) / 1000, sites_per_sample=SITES_PER_SAMPLE * scale
+        depth=FRAGMENTS / sum(CONTIGS_MB) / 1000,
+        sites_per_sample=SITES_PER_SAMPLE * scale,
+        site_model="sparse",
     )
     design = choose_design(SAMPLES, for_peaks=True).design
     simulation = Simulation(design, settings, Genome(lengths))

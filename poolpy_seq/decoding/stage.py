@@ -57,7 +57,13 @@ class Stage:
         names = chain(*batch.pools.values(), batch.controls)
         libraries = {name: Fragments.load(self.fragments[name]) for name in names}
         return Experiment(
-            batch.design, self.genome, libraries, batch.pools, batch.controls, self.blacklist
+            batch.design,
+            self.genome,
+            libraries,
+            batch.pools,
+            batch.controls,
+            self.blacklist,
+            batch.pool_controls,
         )
 
     def _decode_batch(self, experiment: Experiment, method: str) -> Decoding:

@@ -39,7 +39,6 @@ rule decode_events:
         sheet=project.sheet("pool", "control"),
         settings=config["decode"],
         other_methods=OTHER_METHODS,
-        code=code_digest("poolpy_seq/decoding", "poolpy_core/likelihood"),
     script:
         "../scripts/decode_events.py"
 
