@@ -40,7 +40,9 @@ def around(fasta, contig, centres):
 
 
 def planted(folder):
-    simulation = Simulation(Design(np.eye(160)), Settings(sites_per_sample=50, seed=101))
+    simulation = Simulation(
+        Design(np.eye(160)), Settings(sites_per_sample=50, seed=101, site_model="sparse")
+    )
     bases = dna.random_bases(simulation)
     dna.plant_motifs(simulation, bases)
     fasta = indexed(folder / "simulated.fa", b">sim1\n" + bases.tobytes() + b"\n")

@@ -18,7 +18,7 @@ PEAK_COLUMNS = ["sample", "chrom", "start", "end", "summit", "strength"]
 # Columns of names, in which `001` and `1e5` are not numbers.
 _NAMES = (
     *("sample", "samples", "runner_up", "candidates", "library", "target", "subject"),
-    *("event", "feature", "batch", "chrom", "gene", "gene_id", "consensus"),
+    *("event", "feature", "batch", "chrom", "gene", "gene_id", "consensus", "pool_1", "pool_2"),
 )
 
 

@@ -14,7 +14,7 @@ from markupsafe import Markup, escape
 from poolpy_core.designs import describe
 from poolpy_core.files import write_text
 from poolpy_core.names import file_stem
-from poolpy_seq.analysis.motifs.meme import scientific
+from poolpy_seq.analysis.motifs.motif_files import scientific
 from poolpy_seq.report import wording
 from poolpy_seq.report.event_table import pack_events
 from poolpy_seq.report.methods import methods_paragraph, settings_rows

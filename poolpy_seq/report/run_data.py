@@ -12,7 +12,7 @@ import pandas as pd
 
 from poolpy_core import Design, read_design
 from poolpy_seq.analysis import stage_outputs
-from poolpy_seq.analysis.motifs.meme import parse_meme
+from poolpy_seq.analysis.motifs.motif_files import read_motifs
 from poolpy_seq.analysis.motifs.scoring_model import Floats
 
 _TABLES = (
@@ -115,7 +115,7 @@ def load_run(paths: Mapping[str, Any], **facts: Any) -> Run:
     return Run(
         read_design(paths["design"]),
         matrices={
-            assay: parse_meme(Path(paths[f"{assay}_motifs"]).read_text(encoding="utf-8"))
+            assay: {names[0]: matrix for names, matrix in read_motifs(paths[f"{assay}_motifs"])}
             for assay in ("pooled", "single")
             if f"{assay}_motifs" in paths
         },

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from poolpy_core.tables import write_table
-from poolpy_seq.analysis.motifs.meme import search_with_meme, write_meme
+from poolpy_seq.analysis.motifs.meme import search_with_meme
 from poolpy_seq.analysis.motifs.motif import Motif, Search, find_motif, motif_similarity
+from poolpy_seq.analysis.motifs.motif_files import write_meme
 from poolpy_seq.analysis.motifs.search import search
 from poolpy_seq.analysis.motifs.sequences import summit_sequences
 
@@ -34,7 +35,9 @@ def write_motifs(
             sequences = summit_sequences(fasta, own, window, MOST_SEQUENCES)
             row = {"sample": sample, "assay": assay, "sequences": len(sequences)}
             if motif := find_motif(sequences, SEARCHES[method]):
-                motif = found[assay][sample] = motif.facing(found["pooled"].get(sample, motif))
+                motif = found[assay][sample] = motif.oriented_like(
+                    found["pooled"].get(sample, motif)
+                )
                 row |= {
                     "consensus": motif.consensus,
                     "sites": motif.sites,

@@ -14,12 +14,12 @@ Search = Callable[[Sequences], Floats]
 FEWEST_SEQUENCES = 3
 MAX_P_VALUE = 0.01
 SHUFFLES = 3
-_CONSENSUS_CHANCE = 0.5
+_CONSENSUS_PROBABILITY = 0.5
 
 
 @dataclass(frozen=True)
 class Motif:
-    #: Letter probabilities, a row a column of the motif.
+    #: Letter probabilities, with a row for each position.
     matrix: Floats
     sites: int
     #: A logarithm, because strong motifs have p-values too small for a float.
@@ -28,11 +28,11 @@ class Motif:
     @property
     def consensus(self) -> str:
         return "".join(
-            LETTERS[column.argmax()] if column.max() >= _CONSENSUS_CHANCE else "N"
+            LETTERS[column.argmax()] if column.max() >= _CONSENSUS_PROBABILITY else "N"
             for column in self.matrix
         )
 
-    def facing(self, other: "Motif") -> "Motif":
+    def oriented_like(self, other: "Motif") -> "Motif":
         """This motif on the strand where it best matches the other."""
         flipped = self.matrix[::-1, ::-1]
         if _correlation(flipped, other.matrix) > _correlation(self.matrix, other.matrix):
@@ -46,18 +46,18 @@ def find_motif(sequences: Sequences, search: Search = builtin_search) -> Motif |
         return None
     needed = -np.log(MAX_P_VALUE)
     matrix = search(sequences)
-    evidence, sites = weigh(sequences, matrix)
+    evidence, sites = log_bayes_factor(sequences, matrix)
     if evidence < needed:
         return None
-    # Evidence that survives shuffling is owed to composition, and is taken off.
+    # Evidence that survives shuffling is due to base composition, and is subtracted.
     random = np.random.default_rng(0)
     controls = (shuffled(sequences, random) for _ in range(SHUFFLES))
-    evidence -= max(0, *(weigh(control, search(control))[0] for control in controls))
+    evidence -= max(0, *(log_bayes_factor(control, search(control))[0] for control in controls))
     return Motif(matrix, sites, -evidence / np.log(10)) if evidence >= needed else None
 
 
-def weigh(sequences: Sequences, matrix: Floats) -> tuple[float, int]:
-    """A motif's evidence in nats, and how many sequences hold it."""
+def log_bayes_factor(sequences: Sequences, matrix: Floats) -> tuple[float, int]:
+    """A lower bound on the motif's log Bayes factor, and how many sequences contain it."""
     windows = Windows(sequences, len(matrix))
     alignment = windows.refine(np.maximum(matrix, 1e-3)[None], rounds=1)
     return float(windows.evidence(alignment)[0]), round(alignment.sites[0])

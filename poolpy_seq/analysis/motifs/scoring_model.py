@@ -2,7 +2,7 @@
 
 Each sequence holds one site or none. The evidence is a lower bound on the log Bayes factor with the
 matrix, the sites and their share all integrated out. A Bayes factor averages 1 over sequences drawn
-from the background, so it passes 1/p with a chance of at most p, however hard the search has been.
+from the background, so it passes 1/p with probability at most p, however many motifs are tried.
 """
 
 from dataclasses import dataclass
@@ -17,16 +17,16 @@ from poolpy_seq.analysis.motifs.sequences import Sequences, both_strands
 Floats = NDArray[np.floating]
 
 NARROWEST, WIDEST = 6, 24
-# Dirichlet priors for a column that is conserved, loose, or a spacer, and their chances.
+# Dirichlet priors for a column that is conserved, loose, or a spacer, and their weights.
 _CONCENTRATIONS = np.array([0.2, 0.7, 30.0])
-_KIND_CHANCES = np.array([0.4, 0.4, 0.2])
+_KIND_WEIGHTS = np.array([0.4, 0.4, 0.2])
 _POOLED_WEIGHT = 30.0
 _SUMMIT_SPREAD = 15.0
 
 
 @dataclass(frozen=True)
 class Alignment:
-    """Where several motifs lie: `weights[motif, sequence, place]` is the chance of a site there."""
+    """Where several motifs lie: `weights[motif, sequence, place]` is a site's probability."""
 
     weights: Floats
     #: Expected letters, by motif, column and letter.
@@ -98,15 +98,15 @@ def estimate(counts: Floats) -> Floats:
 
 
 def _log_marginals(counts: Floats) -> Floats:
-    """The chance of each column's letters together with each kind of column."""
+    """The joint log probability of each column's letters and each kind of column."""
     alpha = _CONCENTRATIONS[:, None, None]
     letters = gammaln(counts + alpha[..., None]).sum(axis=-1) - 4 * gammaln(alpha)
     totals = gammaln(counts.sum(axis=-1) + 4 * alpha) - gammaln(4 * alpha)
-    return letters - totals + np.log(_KIND_CHANCES)[:, None, None]
+    return letters - totals + np.log(_KIND_WEIGHTS)[:, None, None]
 
 
 def _log_background(strands: Sequences) -> Floats:
-    """Each letter's chance after the one before it, by its own sequence's composition.
+    """Each letter's log probability under a first-order Markov model of its own sequence.
 
     One model for all would turn a few AT-rich or repetitive sequences into a motif.
     """

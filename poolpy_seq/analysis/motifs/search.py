@@ -10,7 +10,7 @@ from poolpy_seq.analysis.motifs.sequences import Sequences, both_strands
 # Dimers bind two half-sites a fixed distance apart; no gap gives the plain words of 6 and 8.
 _PATTERNS = [(half, gap) for half in (3, 4) for gap in range(WIDEST - 2 * half - 1)]
 _SEEDS = 32
-_SEED_LETTER_CHANCE = 0.85
+_SEED_LETTER_PROBABILITY = 0.85
 _ROUNDS = 8
 
 
@@ -29,13 +29,13 @@ def search(sequences: Sequences) -> Floats:
 
 
 def _seeds(sequences: Sequences) -> Floats:
-    """Starting matrices from the word pairs that stand in most sequences beyond chance."""
+    """Starting matrices from the most over-represented pairs of words."""
     strands = both_strands(sequences).astype(np.int64)
     words = {half: sliding_window_view(strands, half, axis=2) @ _digits(half) for half in (3, 4)}
     candidates = [
-        (surprise, half, gap, pair)
+        (deviance, half, gap, pair)
         for half, gap in _PATTERNS
-        for surprise, pair in _surprising_pairs(words[half], half, gap)
+        for deviance, pair in _enriched_pairs(words[half], half, gap)
     ]
     best = sorted(candidates, reverse=True)[:_SEEDS]
     return np.array([_seed_matrix(half, gap, pair) for _, half, gap, pair in best])
@@ -45,7 +45,7 @@ def _digits(length: int) -> NDArray[np.int64]:
     return 4 ** np.arange(length - 1, -1, -1)
 
 
-def _surprising_pairs(words: NDArray[np.int64], half: int, gap: int) -> list[tuple[float, int]]:
+def _enriched_pairs(words: NDArray[np.int64], half: int, gap: int) -> list[tuple[float, int]]:
     kinds, step = 4**half, half + gap
     pairs = (words[..., :-step] * kinds + words[..., step:]).reshape(len(words), -1)
     pairs.sort(axis=1)
@@ -54,17 +54,17 @@ def _surprising_pairs(words: NDArray[np.int64], half: int, gap: int) -> list[tup
     frequency = np.bincount(words.ravel(), minlength=kinds) / words.size
     rate = pairs.shape[1] * frequency[pair // kinds] * frequency[pair % kinds]
     expected = len(words) * -np.expm1(-rate)
-    surprise = np.where(seen > expected, seen * np.log(seen / expected) - seen + expected, 0)
+    deviance = np.where(seen > expected, seen * np.log(seen / expected) - seen + expected, 0)
     # The two best are one pair and its reverse complement, so the third is the runner-up.
-    top = np.argsort(-surprise, kind="stable")[:3:2]
-    return list(zip(surprise[top].tolist(), pair[top].tolist(), strict=True))
+    top = np.argsort(-deviance, kind="stable")[:3:2]
+    return list(zip(deviance[top].tolist(), pair[top].tolist(), strict=True))
 
 
 def _seed_matrix(half: int, gap: int, pair: int) -> Floats:
     matrix = np.full((WIDEST, 4), 0.25)
     columns = (WIDEST - 2 * half - gap) // 2 + np.r_[:half, half + gap : 2 * half + gap]
-    matrix[columns] = (1 - _SEED_LETTER_CHANCE) / 3
-    matrix[columns, pair // _digits(2 * half) % 4] = _SEED_LETTER_CHANCE
+    matrix[columns] = (1 - _SEED_LETTER_PROBABILITY) / 3
+    matrix[columns, pair // _digits(2 * half) % 4] = _SEED_LETTER_PROBABILITY
     return matrix
 
 

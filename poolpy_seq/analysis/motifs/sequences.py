@@ -1,6 +1,6 @@
-"""DNA as arrays of 0 to 3, a row a sequence."""
+"""DNA as arrays of numbers, with a row for each sequence."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from pathlib import Path
 
@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 LETTERS = "ACGT"
 Sequences = NDArray[np.uint8]
 
-_TO_NUMBERS = bytes.maketrans(LETTERS.encode(), bytes(range(4)))
+_TO_NUMBERS = bytes(LETTERS.index(chr(byte)) if chr(byte) in LETTERS else 4 for byte in range(256))
 # Longer than any motif, so that two sequences sharing such a word are copies of one locus.
 _REPEAT_LENGTH = 32
 
 
 def encode(texts: list[str]) -> Sequences:
-    """Equally long sequences of A, C, G and T."""
+    """Sequences of equal length. Any letter other than A, C, G and T becomes 4."""
     numbers = np.frombuffer("".join(texts).encode().translate(_TO_NUMBERS), np.uint8)
     return numbers.reshape(len(texts), len(texts[0]) if texts else 0)
 
@@ -31,26 +31,31 @@ def both_strands(sequences: Sequences) -> Sequences:
     return np.stack([sequences, 3 - sequences[:, ::-1]], axis=1)
 
 
+def summit_windows(fasta: str | Path, peaks: pd.DataFrame, width: int) -> Iterator[str]:
+    """The sequence around each summit, padded with N where the contig is shorter than that."""
+    import pysam
+
+    with pysam.FastaFile(str(fasta)) as genome:
+        for contig, summit in zip(peaks["chrom"], peaks["summit"], strict=True):
+            start = max(0, min(summit - width // 2, genome.get_reference_length(contig) - width))
+            yield genome.fetch(contig, start, start + width).upper().ljust(width, "N")
+
+
 def summit_sequences(fasta: str | Path, peaks: pd.DataFrame, width: int, most: int) -> Sequences:
     """The sequence around the strongest summits, without gaps in the assembly or repeats.
 
     Overlapping windows and copies of a repeat would pass for a motif, so only the first counts.
     """
-    import pysam
-
     kept: list[str] = []
     seen: set[str] = set()
     strongest = peaks.sort_values("strength", ascending=False, kind="stable")
-    with pysam.FastaFile(str(fasta)) as genome:
-        for contig, summit in zip(strongest["chrom"], strongest["summit"], strict=True):
-            start = max(0, min(summit - width // 2, genome.get_reference_length(contig) - width))
-            text = genome.fetch(contig, start, start + width).upper()
-            if len(text) < width or set(text) - set(LETTERS) or not seen.isdisjoint(_words(text)):
-                continue
-            kept.append(text)
-            seen |= _words(text) | _words(text.translate(str.maketrans("ACGT", "TGCA"))[::-1])
-            if len(kept) == most:
-                break
+    for text in summit_windows(fasta, strongest, width):
+        if set(text) - set(LETTERS) or not seen.isdisjoint(_words(text)):
+            continue
+        kept.append(text)
+        seen |= _words(text) | _words(text.translate(str.maketrans("ACGT", "TGCA"))[::-1])
+        if len(kept) == most:
+            break
     return encode(kept)
 
 

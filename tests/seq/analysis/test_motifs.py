@@ -1,9 +1,11 @@
 import io
-import json
 import os
+import shutil
+import subprocess
 import sys
 from collections import Counter
 from itertools import pairwise, permutations
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,8 +14,9 @@ import pytest
 
 from poolpy_core import InputError
 from poolpy_seq.analysis.known_sites import read_known_sites
-from poolpy_seq.analysis.motifs.meme import parse_meme, scientific, search_with_meme, write_meme
-from poolpy_seq.analysis.motifs.motif import Motif, find_motif, motif_similarity, weigh
+from poolpy_seq.analysis.motifs.meme import search_with_meme
+from poolpy_seq.analysis.motifs.motif import Motif, find_motif, log_bayes_factor, motif_similarity
+from poolpy_seq.analysis.motifs.motif_files import read_motifs, scientific, write_meme
 from poolpy_seq.analysis.motifs.search import search
 from poolpy_seq.analysis.motifs.sequences import decode, encode, shuffled, summit_sequences
 from poolpy_seq.genome.contigs import Genome
@@ -50,7 +53,9 @@ def peaks_at(summits):
 
 
 def test_the_simulators_motifs_are_recovered(paper_design, tmp_path):
-    simulation = Simulation(paper_design, Settings(sites_per_sample=25, seed=3))
+    simulation = Simulation(
+        paper_design, Settings(sites_per_sample=25, seed=3, site_model="sparse")
+    )
     bases = dna.random_bases(simulation)
     dna.plant_motifs(simulation, bases)
     fasta, rng = fasta_of(tmp_path, bases.tobytes().decode()), np.random.default_rng(0)
@@ -84,9 +89,9 @@ def test_random_sequence_has_no_motif(count):
 def test_the_bound_holds_when_sequences_with_a_motif_are_shuffled():
     rng = np.random.default_rng(2)
     sequences = planted(rng, "AAATGTGATCTAGATCACATTT", 20, 20)
-    assert weigh(sequences, search(sequences))[0] > 50
+    assert log_bayes_factor(sequences, search(sequences))[0] > 50
     controls = [shuffled(sequences, rng) for _ in range(10)]
-    assert max(weigh(control, search(control))[0] for control in controls) < 0
+    assert max(log_bayes_factor(control, search(control))[0] for control in controls) < 0
 
 
 def test_uneven_composition_and_simple_repeats_are_no_motif():
@@ -119,7 +124,7 @@ def test_similarity_ignores_strand_and_offset():
     motif, flipped = matrix_of("AACGTCGGAT"), matrix_of("NNATCCGACGTT")
     assert motif_similarity(motif, flipped) == pytest.approx(1)
     assert motif_similarity(motif, matrix_of("TTTTAATTTT")) < 0.4
-    assert Motif(flipped, 1, 0).facing(Motif(motif, 1, 0)).consensus == "AACGTCGGATNN"
+    assert Motif(flipped, 1, 0).oriented_like(Motif(motif, 1, 0)).consensus == "AACGTCGGATNN"
 
 
 def test_another_reader_takes_our_meme_files(tmp_path):
@@ -129,35 +134,55 @@ def test_another_reader_takes_our_meme_files(tmp_path):
     (theirs,) = motifs.parse(io.StringIO(text), "minimal")
     assert (theirs.name, theirs.num_occurrences, theirs.evalue) == ("lac_I", 8, 5e-13)
     assert theirs.counts["A"] == [8, 0, 0, 0, 2, 8]
-    assert parse_meme(text)["lac_I"].tolist() == matrix_of("ACGTNA").tolist()
+    ((names, matrix),) = read_motifs(tmp_path / "motifs.meme")
+    assert (names[0], matrix.tolist()) == ("lac_I", matrix_of("ACGTNA").tolist())
 
 
 def test_tiny_p_values_are_written_out():
     assert [*map(scientific, (-2, -2.0001, -1000.3))] == ["1.0e-2", "1.0e-2", "5.0e-1001"]
 
 
-def test_memes_motif_gets_the_same_test_of_significance(tmp_path, monkeypatch):
-    """A stand-in prints one motif whatever it is given, as `meme -text` lays it out."""
-    rows = "".join(" " + "  ".join(map(str, row)) + " \n" for row in matrix_of("GCTGAATCGATTCA"))
-    output = (
-        "MOTIF GCTGAATCGATTCA MEME-1\twidth =  14  sites =  20  llr = 300  E-value = 1.0e-040\n"
-        "log-odds matrix: alength= 4 w= 14 n= 1740 bayes= 6.4 E= 1.0e-040\n -997 -997 200 -997\n"
-        f"letter-probability matrix: alength= 4 w= 14 nsites= 20 E= 1.0e-040 \n{rows}{'-' * 80}\n"
-    )
-    program = tmp_path / "meme"
-    program.write_text(
-        f"#!{sys.executable}\nimport sys\nassert sys.stdin.read().count('>') == 20\n"
-        f"print({json.dumps(output)})\n"
-    )
-    program.chmod(0o755)
+@pytest.fixture(params=["stand-in", "real"])
+def meme(request, tmp_path, monkeypatch):
+    """Puts a `meme` on PATH. Both must pass the same tests, which keeps the stand-in strict."""
+    if request.param == "stand-in":
+        script = Path(__file__).with_name("stand_in_meme.py").read_text()
+        (tmp_path / "meme").write_text(f"#!{sys.executable} -S\n{script}")
+        (tmp_path / "meme").chmod(0o755)
+        monkeypatch.setenv("PATH", str(tmp_path))
+    elif not shutil.which("meme"):
+        pytest.skip("the MEME suite is not on PATH")
+
+
+def test_memes_motif_gets_the_same_test_of_significance(meme):
     rng = np.random.default_rng(5)
-    sequences = planted(rng, "GCTGAATCGATTCA", 20, 20)
+    motif = find_motif(planted(rng, "GCTGAATCGATTCA", 20, 20), search_with_meme)
+    assert motif_similarity(motif.matrix, matrix_of("GCTGAATCGATTCA")) > 0.95
+    assert find_motif(random_sequences(rng, 20), search_with_meme) is None
+
+
+@pytest.mark.parametrize(
+    ("arguments", "sequences", "complaint"),
+    [
+        ("stdin -markov_order 1", 3, 'Failed to open fasta file "stdin"'),
+        ("in.fa -markov-order 1", 3, "error at: -markov-order"),
+        ("in.fa -mod zoops", 1, "at least 2 sequences"),
+        ("in.fa -mod some", 3, "Unknown model type"),
+    ],
+)
+def test_what_meme_refuses(meme, tmp_path, arguments, sequences, complaint):
+    fasta = "".join(f">{number}\n{'ACGTTGCA' * 9}\n" for number in range(sequences))
+    (tmp_path / "in.fa").write_text(fasta)
+    command = ["meme", *arguments.split(), "-dna", "-text"]
+    run = subprocess.run(command, input=fasta, cwd=tmp_path, capture_output=True, text=True)
+    assert run.returncode == 1
+    assert complaint in run.stderr
+
+
+def test_a_missing_meme_is_explained(monkeypatch):
     monkeypatch.setenv("PATH", os.devnull)
     with pytest.raises(InputError, match="meme is not on PATH"):
-        find_motif(sequences, search_with_meme)
-    monkeypatch.setenv("PATH", str(tmp_path))
-    assert find_motif(sequences, search_with_meme).consensus == "GCTGAATCGATTCA"
-    assert find_motif(random_sequences(rng, 20), search_with_meme) is None
+        search_with_meme(encode(["ACGT"] * 3))
 
 
 @pytest.mark.parametrize(
