@@ -1,13 +1,15 @@
 # A pooled experiment. Paths start from the folder in which you run the workflow.
 #
-# Before the bench: put your samples' names into config/samples.tsv and run. That writes the design,
+# Before the bench: put your samples' names into samples.tsv and run. That writes the design,
 # the robot files and a report that explains them.
 
 assay: dapseq # or chipseq, chipseq-broad, cutandtag, or your own preset's .yaml file
 
 design:
-  samples: config/samples.tsv # or a count, such as 24
-  max_positives: 1 # the most samples that bind one site and must still be told apart
+  # Or a count, such as 24. In the sheet, give one `family` to factors that may share sites.
+  samples: samples.tsv
+  method: robust # shows swapped tubes and survives a failed pool; auto takes fewer pools
+  max_positives: 1 # the most samples at one site that are guaranteed to be told apart
   # prevalence: 0.01 # instead of max_positives: the share of samples that bind one site
   # file: design.csv # instead of all the above: a design that you already have
 
@@ -15,13 +17,17 @@ robot:
   formats: [biomek, hamilton]
   volume_ul: 5
 
-# After sequencing: give every pool of results/design/design.csv a row in config/libraries.tsv,
+# After sequencing: give every pool of results/design/design.csv a row in libraries.tsv,
 # remove the # from the lines below, and run again.
 
-# libraries: config/libraries.tsv
+# libraries: libraries.tsv
 # reference:
 #   fasta: genome.fa.gz
 #   annotation: genes.gff3 # optional: finds each sample's target genes
+
+align:
+  trim_adapters: auto # trims a lane if its reads run into adapter
+  # aligner: minimap2 # several times faster than the default, bowtie2
 
 decode:
   method: likelihood # or threshold, the paper's lookup of yes/no patterns

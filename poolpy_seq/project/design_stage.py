@@ -8,6 +8,7 @@ import pandas as pd
 from poolpy_core import Design, read_design
 from poolpy_core.designs import Choice, batches, choose_design, describe, guarantee, read_samples
 from poolpy_seq.project.batches import join_designs
+from poolpy_seq.project.rounds import ROUND_KEYS
 
 Settings = Mapping[str, Any]
 
@@ -45,7 +46,8 @@ def rationale(settings: Settings, design: Design) -> Rationale:
 
 
 def _choose(settings: Settings) -> Choice:
-    request = {key: value for key, value in settings.items() if key not in ("file", "samples")}
+    others = ("file", "samples", *ROUND_KEYS)
+    request = {key: value for key, value in settings.items() if key not in others}
     samples = settings["samples"]
     names_or_count = read_samples(samples) if isinstance(samples, str) else samples
     return choose_design(names_or_count, for_peaks=True, **request)

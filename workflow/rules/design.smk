@@ -1,3 +1,6 @@
+from poolpy_seq.project.rounds import ROUND_KEYS
+
+
 rule write_design:
     output:
         # Snakemake would otherwise delete the record of what was pipetted before each rerun.
@@ -11,7 +14,7 @@ rule write_design:
     conda:
         "../../envs/core.yaml"
     params:
-        settings=config["design"],
+        settings={key: value for key, value in config["design"].items() if key not in ROUND_KEYS},
         # In place of an input, so that a design file may be this rule's own output.
         fingerprint=project.design.fingerprint,
     script:

@@ -48,3 +48,12 @@ properties:
     type: integer
     minimum: 0
     default: 0
+  next_round:
+    description: After the first round is decoded, propose this many more pools in `results/design/next_round.csv`, with worklists.
+    type: integer
+    minimum: 1
+    maximum: 1000
+  rounds:
+    description: The designs of later rounds, in order. All rounds are decoded together, each with its own controls.
+    type: array
+    items: {type: string, format: file}

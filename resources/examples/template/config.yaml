@@ -6,8 +6,10 @@
 assay: dapseq # or chipseq, chipseq-broad, cutandtag, or your own preset's .yaml file
 
 design:
-  samples: samples.tsv # or a count, such as 24
-  max_positives: 1 # the most samples that bind one site and must still be told apart
+  # Or a count, such as 24. In the sheet, give one `family` to factors that may share sites.
+  samples: samples.tsv
+  method: robust # shows swapped tubes and survives a failed pool; auto takes fewer pools
+  max_positives: 1 # the most samples at one site that are guaranteed to be told apart
   # prevalence: 0.01 # instead of max_positives: the share of samples that bind one site
   # file: design.csv # instead of all the above: a design that you already have
 
@@ -22,6 +24,10 @@ robot:
 # reference:
 #   fasta: genome.fa.gz
 #   annotation: genes.gff3 # optional: finds each sample's target genes
+
+align:
+  trim_adapters: auto # trims a lane if its reads run into adapter
+  # aligner: minimap2 # several times faster than the default, bowtie2
 
 decode:
   method: likelihood # or threshold, the paper's lookup of yes/no patterns
