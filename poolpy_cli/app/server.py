@@ -18,8 +18,8 @@ from poolpy_cli.app.workspace import MAX_UPLOAD_MB, Workspace, new_key, too_larg
 from poolpy_core.errors import Problems, listing
 from poolpy_core.names import split_names
 from poolpy_core.robots import FORMATS
-from poolpy_core.robots.labware import ROW_LETTERS
 from poolpy_core.tables import Upload
+from poolpy_core.tables.plates import ROW_LETTERS
 
 # Room for several files and an oversized one, so that the fields beside that one are still read.
 _MAX_REQUEST_BYTES = 10 * MAX_UPLOAD_MB * 1_000_000

@@ -1,5 +1,6 @@
 """`poolpy robot`: worklists for a liquid handler, or a sheet for pipetting by hand."""
 
+import logging
 from pathlib import Path
 from typing import Any
 
@@ -7,11 +8,15 @@ import click
 
 from poolpy_cli.output import say
 from poolpy_core import read_design
-from poolpy_core.robots import FORMATS, plan_transfers
+from poolpy_core.errors import listing
+from poolpy_core.names import numbered
+from poolpy_core.robots import FORMATS, TransferPlan, plan_transfers
 from poolpy_core.robots.labware import known_labware
 from poolpy_core.robots.robot_options import CHOICES
 from poolpy_core.robots.units import shown
 from poolpy_core.robots.worklists import write_plan
+
+logger = logging.getLogger(__name__)
 
 _FILE: dict[str, Any] = {"type": click.Path(path_type=Path), "metavar": "FILE"}
 _UL: dict[str, Any] = {"type": float, "metavar": "UL"}
@@ -61,7 +66,8 @@ def _labware_help() -> str:
 @click.option(
     "--sample-sheet",
     **_FILE,
-    help="A table of sample and any of concentration, available_ul, plate, well.",
+    help="A table of sample and any of concentration, available_ul, plate, well; or "
+    "plates drawn as grids.",
 )
 @click.option("--available", "available_ul", **_UL, help="How much there is of each sample.")
 @click.option(
@@ -129,6 +135,20 @@ def command(design_file: Path, format: str, out: Path, **options: Any) -> None:
     """
     plan = plan_transfers(read_design(design_file), format, **options)
     paths = write_plan(plan, out, design_file)
+    _warn_if_wells_are_assumed(plan)
     for path in paths:
         click.echo(path)
     say(f"Design {plan.design.fingerprint}: {plan.summary} Start with {paths[-1]}.")
+
+
+def _warn_if_wells_are_assumed(plan: TransferPlan) -> None:
+    """Samples with names of their own came from a sheet, which may have given their wells."""
+    samples, settings = plan.design.samples, plan.settings
+    if not (settings.sample_sheet or settings.plate_map or samples == numbered("S", len(samples))):
+        logger.warning(
+            "No sample sheet or plate map gave the samples' wells, so the worklists take them to "
+            "fill their plates by %s in the design's order: %s. If they stand elsewhere, add "
+            "--sample-sheet FILE or --plate-map FILE.",
+            settings.fill,
+            listing([f"{well.content} in {well.name}" for well in plan.wells[: len(samples)]], 3),
+        )

@@ -19,7 +19,6 @@ _NOUNS = {
 }
 _NUMERIC_COLUMNS = ("rows", "columns", "max_ul", "dead_ul")
 _MAX_ROWS, _MAX_COLUMNS = 32, 48
-ROW_LETTERS = (*"ABCDEFGHIJKLMNOPQRSTUVWXYZ", "AA", "AB", "AC", "AD", "AE", "AF")
 
 # Labels that an instrument matches against its own can be neither quoted nor altered.
 _INSTRUMENT_LABEL = re.compile(r"[A-Za-z0-9][A-Za-z0-9 _.#()\[\]-]*")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from html import escape
 
-from .labware import ROW_LETTERS
+from ..tables.plates import ROW_LETTERS
 from .plan import Plate, TransferPlan, Well
 from .units import shown
 

@@ -9,7 +9,8 @@ import pandas as pd
 
 from ..design import Design
 from ..designs.phrases import counted
-from .labware import ROW_LETTERS, Labware
+from ..tables.plates import ROW_LETTERS
+from .labware import Labware
 from .robot_options import Settings
 from .units import PL_PER_UL
 

@@ -1,5 +1,6 @@
 """What the sample sheet says of each stock: how concentrated, how much, and where."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import compress
@@ -9,11 +10,12 @@ from numpy.typing import NDArray
 
 from ..design import Design
 from ..errors import InputError, listing, suggestion
-from ..tables import Table, label_key, read_table
-from .plate_map import lists_wells, name_labels
+from ..tables import Table, label_key, read_grid
+from ..tables.well_maps import drawn_plates, name_labels, well_like_columns, wells_column
 from .robot_options import Settings
 from .units import PL_PER_UL
 
+_PLACE_LABEL = re.compile(r"well|position|location|^row$|^col(umn)?$")
 _AVAILABLE_LABELS = ("available_ul", "volume_ul", "volume (ul)", "volume (µl)", "volume")
 
 
@@ -25,16 +27,20 @@ class Stocks:
     available: NDArray[np.float64]
     sheet_has_wells: bool = False
     sheet_has_concentrations: bool = False
+    unused_wells: tuple[str, ...] = ()
+    """The sheet's columns that may give wells, but whose labels do not say so."""
 
 
 def read_stocks(design: Design, settings: Settings) -> Stocks:
     """Samples that are in no pool, such as those cleared in an earlier round, need no values."""
     everyone = np.inf if settings.available_ul is None else float(settings.available_ul)
     available = np.full(len(design.samples), everyone)
-    sheet = settings.sample_sheet
-    table = None if sheet is None else read_table(sheet, expected=name_labels("sample"))
-    if table is None or len(table.header) == 1:
+    if settings.sample_sheet is None:
         return Stocks(None, np.rint(available * PL_PER_UL))
+    grid = read_grid(settings.sample_sheet, name_labels("sample"))
+    table, is_drawn = grid.with_header(name_labels("sample")), bool(drawn_plates(grid))
+    if is_drawn or len(table.header) == 1:
+        return Stocks(None, np.rint(available * PL_PER_UL), sheet_has_wells=is_drawn)
     used = design.pools_per_sample > 0
     samples = list(compress(design.samples, used))
     if (column := table.find(*_AVAILABLE_LABELS)) is not None:
@@ -44,12 +50,20 @@ def read_stocks(design: Design, settings: Settings) -> Stocks:
     if columns and settings.equal == "concentration":
         concentration = np.full(len(design.samples), np.inf)
         concentration[used] = _concentrations(table, columns, samples)
+    has_wells = wells_column(table) is not None
     return Stocks(
         concentration,
         np.rint(available * PL_PER_UL),
-        sheet_has_wells=lists_wells(table),
+        sheet_has_wells=has_wells,
         sheet_has_concentrations=bool(columns),
+        unused_wells=() if has_wells else _possible_wells(table),
     )
+
+
+def _possible_wells(table: Table) -> tuple[str, ...]:
+    names = table.header[table.find(*name_labels("sample")) or 0]
+    by_label = [label for label in table.header if _PLACE_LABEL.search(label_key(label))]
+    return tuple(x for x in dict.fromkeys([*well_like_columns(table), *by_label]) if x != names)
 
 
 def _is_concentration(label: str) -> bool:

@@ -127,8 +127,17 @@ def _usable_diluent(bench: Bench) -> int:
 
 def _notes(volumes: Volumes) -> Iterator[str]:
     """What a user might wrongly take for granted."""
-    design, stocks = volumes.design, volumes.stocks
-    if volumes.bench.settings.equal == "volume":
+    design, stocks, settings = volumes.design, volumes.stocks, volumes.bench.settings
+    if settings.plate_map is not None:
+        if stocks.sheet_has_wells and settings.plate_map != settings.sample_sheet:
+            yield "The sample sheet's wells are not used, since the plate map gives the wells."
+    elif stocks.unused_wells:
+        yield (
+            f"The sample sheet's column '{stocks.unused_wells[0]}' is not used, so the samples are "
+            "taken to fill their plates in the design's order. If it gives their wells, name it "
+            "'well' and write them as A1, B1, ..."
+        )
+    if settings.equal == "volume":
         if stocks.sheet_has_concentrations:
             yield (
                 "The sample sheet's concentrations are not used, since every sample gives the same "

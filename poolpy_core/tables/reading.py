@@ -19,7 +19,7 @@ from ..errors import InputError
 from ..limits import MAX_CELL_CHARACTERS, MAX_TABLE_BYTES, MAX_TABLE_CELLS, MAX_TABLE_ROWS
 from .grid import Grid, Table
 from .row_blocks import Block, cell_too_long, row_blocks, text_blocks
-from .workbooks import WORKBOOK_MAGIC, workbook_rows
+from .workbooks import WORKBOOK_MAGIC, sheet_tops, workbook_rows
 from .writing import without_formula_guard
 
 logger = logging.getLogger(__name__)
@@ -50,9 +50,7 @@ def read_table(source: Source, expected: Iterable[str] = ()) -> Table:
 
 def read_grid(source: Source, expected: Iterable[str] = ()) -> Grid:
     """Read every cell of a file as text. `expected` labels choose among a workbook's sheets."""
-    name, content = source if isinstance(source, Upload) else _load(Path(source))
-    if len(content) > MAX_TABLE_BYTES:
-        raise _too_large(name)
+    name, content = load(source)
     if content.startswith(WORKBOOK_MAGIC):
         return _grid(name, row_blocks(workbook_rows(name, content, expected)), delimiter="")
     text = _decode(name, _gunzip(name, content))
@@ -63,7 +61,26 @@ def read_grid(source: Source, expected: Iterable[str] = ()) -> Grid:
     return _grid(name, text_blocks(name, text, delimiter), delimiter)
 
 
-def _load(path: Path) -> Upload:
+def load(source: Source) -> Upload:
+    """The file in memory, so that one that is a pipe can be parsed twice."""
+    upload = source if isinstance(source, Upload) else _read_bytes(Path(source))
+    if len(upload.content) > MAX_TABLE_BYTES:
+        raise _too_large(upload.name)
+    return upload
+
+
+def read_sheets(upload: Upload, most_rows: int) -> dict[str, Grid]:
+    """The top of each sheet of a workbook, by its name. Other files have no sheets."""
+    if not upload.content.startswith(WORKBOOK_MAGIC):
+        return {}
+    return {
+        title: _grid(upload.name, row_blocks(iter(rows)), delimiter="")
+        for title, rows in sheet_tops(*upload, most_rows).items()
+        if any(cell.strip(_PADDING) for _, cells in rows for cell in cells)
+    }
+
+
+def _read_bytes(path: Path) -> Upload:
     try:
         if path.stat().st_size > MAX_TABLE_BYTES:
             raise _too_large(str(path))

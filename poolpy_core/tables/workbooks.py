@@ -25,6 +25,21 @@ def workbook_rows(
     name: str, content: bytes, expected: Iterable[str]
 ) -> Iterator[tuple[int, list[str]]]:
     """The numbered rows of the sheet with most `expected` labels in a row, or else of the first."""
+    if not (filled := _filled_sheets(name, content)):
+        return
+    keys = {label_key(label) for label in expected}
+    sheet = max(filled, key=lambda sheet: _most_labels(sheet, keys))
+    if len(filled) > 1:
+        logger.warning("%s has several sheets. Only '%s' was read.", name, sheet.name)
+    yield from _rows(sheet)
+
+
+def sheet_tops(name: str, content: bytes, most_rows: int) -> dict[str, list[tuple[int, list[str]]]]:
+    """The first numbered rows of every sheet, by its name."""
+    return {sheet.name: list(_rows(sheet, most_rows)) for sheet in _filled_sheets(name, content)}
+
+
+def _filled_sheets(name: str, content: bytes) -> list[Any]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
@@ -36,14 +51,11 @@ def workbook_rows(
         raise
     except (CalamineError, *_DAMAGED_ZIP) as error:
         raise InputError(f"{name}: not a readable workbook ({error}). Save it again.") from None
-    filled = [sheet for sheet in sheets if sheet.height]
-    if not filled:
-        return
-    keys = {label_key(label) for label in expected}
-    sheet = max(filled, key=lambda sheet: _most_labels(sheet, keys))
-    if len(filled) > 1:
-        logger.warning("%s has several sheets. Only '%s' was read.", name, sheet.name)
-    for line, row in enumerate(sheet.to_python(skip_empty_area=False), start=1):
+    return [sheet for sheet in sheets if sheet.height]
+
+
+def _rows(sheet: Any, most: int | None = None) -> Iterator[tuple[int, list[str]]]:
+    for line, row in enumerate(sheet.to_python(skip_empty_area=False, nrows=most), start=1):
         yield line, list(map(_cell_text, row))
 
 

@@ -63,3 +63,11 @@ def test_the_command_and_the_config_have_the_same_options():
     assert {p.name for p in command.params} - {"design_file", "format", "out"} == defaults.keys()
     assert all(keys[name].get("default", value) == value for name, value in defaults.items())
     assert {name for name in keys if keys[name].get("format") == "file"} == set(FILE_OPTIONS)
+
+
+def test_named_samples_without_wells_get_a_warning(poolpy):
+    Path("named.csv").write_text("sample,P1,P2\nx,1,0\ny,0,1\n")
+    Path("wells.csv").write_text("sample,well\nx,B1\ny,A1\n")
+    words = "robot", "named.csv", "--format", "biomek", "--out", "out"
+    assert "x in A1, y in A2. If they stand elsewhere" in poolpy(*words).stderr
+    assert "Warning" not in poolpy(*words, "--sample-sheet", "wells.csv").stderr

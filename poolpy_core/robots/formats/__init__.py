@@ -12,6 +12,7 @@ FORMATS: dict[str, Format] = {
     "opentrons-flex": opentrons.FLEX,
     "echo": echo.FORMAT,
     "tecan": tecan.FORMAT,
-    "epmotion": epmotion.FORMAT,
+    "epmotion": epmotion.EDITOR,
+    "epmotion-epblue": epmotion.EPBLUE,
     "integra": integra.FORMAT,
 }

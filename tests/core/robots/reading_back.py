@@ -122,6 +122,11 @@ def _epmotion(text, note, _):
     return [(sources[a], b, pools[c], d, volume) for a, b, c, d, volume, _ in lines]
 
 
+def _epblue(text, note, _):
+    lines = [",".join(line.split(",")[1:7]) for line in text.splitlines()[6:]]
+    return _epmotion("\r\n".join(lines), note, _)
+
+
 def _integra(text, note, _):
     plate = {position: name for name, position in re.findall(r"(\w+) on ([ABC])\b", note)}
     lines = [line.split(";") for line in text.splitlines()[1:]]
@@ -150,5 +155,6 @@ _READERS = {
     "echo": _echo,
     "tecan": _tecan,
     "epmotion": _epmotion,
+    "epmotion-epblue": _epblue,
     "integra": _integra,
 }

@@ -85,6 +85,18 @@ def test_epmotion_picks_the_tool_and_ends_without_a_blank_line(design):
     assert tools == ["1", "2", "2", "3"]
 
 
+def test_epblue_has_a_preamble_of_six_lines_and_names_its_tools(design):
+    found = lines(design, "epmotion-epblue")
+    assert found[:8] == [
+        "Labware,Src.Barcode,Src.List Name,Dest.Barcode,Dest.List name,,,",
+        *[",,,,,,,"] * 5,
+        "Barcode ID,Labware,Source,Labware,Destination,Volume,Tool,Name",
+        ",1,A1,1,A1,5.0,TS_50,",
+    ]
+    deep = {"sample_labware": "plate96-deep", "pool_labware": "plate96-deep"}
+    assert lines(design, "epmotion-epblue", volume_ul=51, **deep)[7].endswith(",TS_300,")
+
+
 def test_epmotion_files_hold_at_most_500_transfers_and_four_racks():
     files = written(pairs_design(450, 40), "epmotion")
     parts = [files.files[name].decode().splitlines()[1:] for name, _ in files.steps]
