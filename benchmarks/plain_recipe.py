@@ -46,7 +46,7 @@ class Usage:
 
 
 def simulated_project(folder, pairs):
-    settings = Settings(depth=1000 * pairs / GENOME_SIZE)
+    settings = Settings(depth=1000 * pairs / GENOME_SIZE, site_model="sparse")
     simulate_project(folder, DESIGN, settings, "reads", DATA / GENOME if DATA else GENOME_SIZE)
 
 

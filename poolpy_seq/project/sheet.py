@@ -17,7 +17,7 @@ logger = logging.getLogger(__name__)
 
 Row = dict[str, str]
 
-_LIBRARY_COLUMNS = ("role", "target", "batch")
+_LIBRARY_COLUMNS = ("role", "target", "batch", "round")
 _LANE_COLUMNS = [field.name for field in fields(Lane)]
 _SOURCES = [column for column in _LANE_COLUMNS if column != "fq2"]
 
@@ -103,8 +103,8 @@ def _grouped(table: Table, rows: list[Row], problems: Problems) -> list[Library]
                     f"{table.lines[numbers[0]]} in {difference}. Make it a library of its own."
                 )
         lanes = tuple(Lane(*(rows[n].get(key, "") for key in _LANE_COLUMNS)) for n in numbers)
-        role, target, batch = (first.get(column, "") for column in _LIBRARY_COLUMNS)
-        libraries.append(Library(name, role, target, lanes, batch))
+        described = {column: first.get(column, "") for column in _LIBRARY_COLUMNS}
+        libraries.append(Library(name, lanes=lanes, **described))
     return libraries
 
 

@@ -39,6 +39,8 @@ class Library:
     target: str
     lanes: tuple[Lane, ...]
     batch: str = ""
+    #: The number of a later round. Empty for the first.
+    round: str = ""
 
     @property
     def stem(self) -> str:

@@ -9,7 +9,9 @@ rule call_peaks:
         controls=lambda wildcards: [
             f"results/fragments/{row['stem']}.npz"
             for row in controls_of(
-                project.libraries[wildcards.library].batch, CONTROLS
+                project.libraries[wildcards.library].batch,
+                CONTROLS,
+                project.libraries[wildcards.library].round,
             )
         ],
         fai=rules.prepare_reference.output.fai,

@@ -38,4 +38,8 @@ properties:
   batch:
     description: Which controls go with which pools. A control without a batch serves them all.
     type: string
+  round:
+    description: For a control or a single assay, the number of the round that it was assayed in. Empty means the first. A pool's round follows from its design.
+    type: string
+    pattern: ^[1-9][0-9]?$
 required: [library, role]
