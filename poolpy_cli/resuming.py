@@ -13,20 +13,19 @@ from typing import TextIO
 
 from poolpy_cli.output import say
 from poolpy_core import InputError
+from poolpy_seq.engine.cluster import refuse_while_jobs_run
+from poolpy_seq.engine.internals import remove_locks
 
 
 @contextmanager
-def sole_run(folder: Path, *, dry: bool) -> Iterator[None]:
-    if dry:
-        yield
-        return
+def sole_run(folder: Path) -> Iterator[None]:
     state = folder / ".snakemake"
     state.mkdir(parents=True, exist_ok=True)
     with (state / "poolpy.lock").open("a+", encoding="utf-8") as marker:
         if _take(marker, folder) and _holder(marker) == socket.gethostname():
+            refuse_while_jobs_run(folder)
             say("The last run here was killed. Resuming it.")
-            for stale in state.glob("locks/*.lock"):
-                stale.unlink()
+            remove_locks(folder)
         # A host's name left in the file means that a run there never reached its end. A run on
         # another host may be alive, since not every file system shares locks.
         marker.truncate(0)
@@ -42,7 +41,7 @@ def _take(marker: TextIO, folder: Path) -> bool:
         fcntl.flock(marker, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
         raise InputError(
-            f"another 'poolpy run' is at work in {folder.resolve()}. Wait for it, or stop it."
+            f"another 'poolpy run' is running in {folder.resolve()}. Wait for it, or stop it."
         ) from None
     except OSError:
         return False  # The file system has no locks, which leaves Snakemake's own.

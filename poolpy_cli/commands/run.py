@@ -4,17 +4,17 @@ import signal
 import sys
 from argparse import Namespace
 from collections.abc import Collection, Iterable
+from contextlib import nullcontext
 from pathlib import Path
 
 import click
-from snakemake.cli import args_to_api, parse_args
 from snakemake.utils import available_cpu_count
 
-from poolpy_cli.job_lines import print_a_line_a_job
 from poolpy_cli.output import say
 from poolpy_cli.resuming import sole_run
 from poolpy_core.errors import InputError, suggestion
 from poolpy_seq.bundle import ROOT
+from poolpy_seq.engine.internals import CommandLine
 from poolpy_seq.engine.session import DEFAULT_CONFIGS
 from poolpy_seq.project.config import read_yaml
 
@@ -22,6 +22,7 @@ from poolpy_seq.project.config import read_yaml
 _RESULTS = {
     "all": {"report.html": "the report: open this first"},
     "decode": {
+        "design/next_round.csv": "the proposed next round; its worklists are in robot/next_round",
         "decoded/peaks": "each sample's peaks",
         "decoded/events.tsv": "every event, with its samples and probability",
         "decoded/features.tsv": "every feature, with its samples and probability",
@@ -57,14 +58,15 @@ def command(configfiles: tuple[Path, ...], cores: str | None, words: tuple[str, 
         *("--snakefile", str(ROOT / "workflow/Snakefile"), "--rerun-incomplete"),
         *words,
     ]
-    parser, args = parse_args(argv)
+    snakemake = CommandLine(argv)
+    args = snakemake.args
     _refuse_unknown_targets(args.targets)
-    _default_to_laptop(args)
+    _default_to_laptop(snakemake)
     folder = Path(args.directory or "")
-    with sole_run(folder, dry=args.dryrun):
+    with nullcontext() if args.dryrun or args.nolock else sole_run(folder):
         # Snakemake stalls if it cannot print. A run that is killed instead can be resumed.
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)
-        succeeded = args_to_api(args, parser)
+        succeeded = snakemake.execute()
     if not succeeded:
         sys.exit(1)
     if _makes_targets(args):
@@ -83,12 +85,13 @@ def _refuse_unknown_targets(targets: Iterable[str]) -> None:
             )
 
 
-def _default_to_laptop(args: Namespace) -> None:
+def _default_to_laptop(snakemake: CommandLine) -> None:
     """Use every core and print a line a job, unless flags or a profile say otherwise."""
+    args = snakemake.args
     if args.cores is None and args.jobs is None:
         args.cores = available_cpu_count()
     if args.quiet is None and not (args.dryrun or args.verbose or args.printshellcmds):
-        print_a_line_a_job(args)
+        snakemake.print_a_line_a_job()
 
 
 def _makes_targets(args: Namespace) -> bool:
@@ -112,4 +115,4 @@ def _sum_up(folder: Path, asked: Collection[str], configfiles: list[Path]) -> No
     for target in made:
         for path, meaning in _RESULTS[target].items():
             if (results / path).exists():
-                say(f"  {path:<22}{meaning}")
+                say(f"  {path:<24}{meaning}")

@@ -1,23 +1,30 @@
 """What every workflow script does around its work: keep a log, and tell the user what matters."""
 
 import errno
+import fcntl
 import json
 import logging
 import os
+import shutil
 import subprocess
 import sys
 import traceback
 from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO
 
 from poolpy_core import InputError
 from poolpy_core.files import write_text
 
+#: Every running job holds a shared lock on this file.
+JOBS_LOCK = Path(".snakemake/poolpy/jobs.lock")
+
 _NOTICES_SUFFIX = ".notices.json"
 _LOG_LINES_SHOWN = 12
+_NO_SPACE = (errno.ENOSPC, errno.EDQUOT)
+_NEARLY_FULL_BYTES = 2**20
 
 
 class Notice(NamedTuple):
@@ -79,15 +86,17 @@ def running(snakemake: Any) -> Iterator[None]:
         logging.getLogger(package).setLevel(logging.INFO)
         logging.getLogger(package).addHandler(notices)
     try:
-        yield
+        with _known_to_be_running():
+            yield
     except InputError as error:
         notices.tell("Error", str(error))
         print(error, file=sys.stderr)
         sys.exit(2)
     except Exception as error:
-        cause = _cause(error, log)
+        cause = _cause(error, log, Path(snakemake.resources.tmpdir))
         notices.tell("Failure", f"{snakemake.rule} stopped: {cause}\nThe full log is {log}.")
-        traceback.print_exc()
+        with suppress(OSError):
+            traceback.print_exc()
         sys.exit(1)
 
 
@@ -101,10 +110,45 @@ def _divert_output(log: Path) -> TextIO:
     return terminal
 
 
-def _cause(error: Exception, log: Path) -> str:
-    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
-        return "the disk is full. Free some space; the same command then resumes the run."
-    if not isinstance(error, subprocess.CalledProcessError):
-        return f"{type(error).__name__}: {error}"
-    with log.open(encoding="utf-8", errors="replace") as lines:
-        return f"{error}\n{''.join(deque(lines, _LOG_LINES_SHOWN))}".rstrip()
+@contextmanager
+def _known_to_be_running() -> Iterator[None]:
+    """Lets the next run see this job, should it outlive the Snakemake that started it."""
+    with ExitStack() as stack:
+        with suppress(OSError):  # Not every file system has locks.
+            JOBS_LOCK.parent.mkdir(parents=True, exist_ok=True)
+            fcntl.flock(stack.enter_context(JOBS_LOCK.open("a+b")), fcntl.LOCK_SH | fcntl.LOCK_NB)
+        yield
+
+
+def _cause(error: Exception, log: Path, scratch: Path) -> str:
+    cause = f"{type(error).__name__}: {error}"
+    if isinstance(error, subprocess.CalledProcessError):
+        with log.open(encoding="utf-8", errors="replace") as lines:
+            cause = f"{error}\n{''.join(deque(lines, _LOG_LINES_SHOWN))}".rstrip()
+    # Programs and libraries report a full disk in the system's words, not by number.
+    if any(os.strerror(number) in cause for number in _NO_SPACE):
+        return f"{_full_folder(error, scratch)} The same command then resumes the run."
+    return cause
+
+
+def _full_folder(error: Exception, scratch: Path) -> str:
+    """Names the folder that has no room: the job's scratch folder, or the project's."""
+    project, scratch = Path.cwd(), scratch.resolve()
+    if name := getattr(error, "filename", None):
+        path = Path(name).resolve()
+        is_project = path.is_relative_to(project) and not (
+            path.is_relative_to(scratch) and scratch.is_relative_to(project)
+        )
+    else:
+        # The job has removed its scratch files by now, so only a full project is still full.
+        is_project = shutil.disk_usage(project).free < _NEARLY_FULL_BYTES
+    if is_project:
+        return f"the disk of the project folder {project} is full, or your quota is. Free space."
+    advice = "Free space there, or set TMPDIR or the 'tmpdir' resource to a larger folder."
+    if name:
+        return f"the scratch folder {scratch} is full. {advice}"
+    free_gb = shutil.disk_usage(project).free / 10**9
+    return (
+        f"the scratch folder {scratch} is full, unless you have reached your quota in {project} "
+        f"(its disk has {free_gb:,.1f} GB free). {advice}"
+    )

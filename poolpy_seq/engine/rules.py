@@ -1,6 +1,5 @@
-"""Helpers for writing rules: targets, resources, and reruns when code changes."""
+"""Helpers for writing rules: targets and resources."""
 
-import hashlib
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -8,7 +7,6 @@ from typing import Any
 
 from poolpy_seq.engine.session import stop
 
-_PACKAGES = Path(__file__).resolve().parents[2]
 _NEEDS = {
     "robot": "Name at least one format in 'robot.formats'.",
     "peaks": "It needs 'libraries', 'reference' and an assay with peaks.",
@@ -64,11 +62,5 @@ def _bytes(path: Path) -> int:
 
 
 def code_digest(*parts: str) -> str:
-    """A param that reruns its rule when these modules or folders of our packages change."""
-    digest = hashlib.sha256()
-    for part in parts:
-        path = _PACKAGES / part
-        for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
-            if not file.is_dir() and "__pycache__" not in file.parts:
-                digest.update(file.read_bytes())
-    return digest.hexdigest()[:12]
+    """Obsolete: every rule now follows its code by itself."""
+    return ""

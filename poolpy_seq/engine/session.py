@@ -6,13 +6,19 @@ import shlex
 import sys
 import sysconfig
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NoReturn
 
 from poolpy_core import InputError
 from poolpy_core.files import replacing
+from poolpy_seq.bundle import ROOT
+from poolpy_seq.engine.cluster import refuse_while_jobs_run
+from poolpy_seq.engine.internals import Invocation
 from poolpy_seq.engine.jobs import Notice, notices_since
+from poolpy_seq.engine.programs import require_programs
+from poolpy_seq.engine.provenance import Provenance
 from poolpy_seq.project.config import read_yaml
 from poolpy_seq.project.loading import Project, load_project
 
@@ -24,41 +30,48 @@ _CLOCK_SLACK_SECONDS = 1
 class Session(logging.Handler):
     def __init__(self, workflow: Any) -> None:
         super().__init__(logging.WARNING)
-        self._workflow = workflow
+        self._snakemake = Invocation(workflow)
+        #: The cores that jobs share on this machine. None on a cluster, or without a limit.
+        self.local_cores = self._snakemake.local_cores
         self._started = time.time() - _CLOCK_SLACK_SECONDS
-        self._logs = self._inside("logs")
+        self._logs = self._snakemake.output_folder("logs")
         self._warnings: list[Notice] = []
         for package in ("poolpy_core", "poolpy_seq"):
             logging.getLogger(package).handlers = [self]
             logging.getLogger(package).propagate = False
         _reach_own_environment()
+        stopping = _stopping_on_mistakes()
+        self._snakemake.before_resuming(stopping(lambda: refuse_while_jobs_run(Path())))
+        self._snakemake.before_first_job(stopping(require_programs))
 
     def default_config(self, config: Mapping[str, Any]) -> str | None:
         """The working directory's config file, unless the user has given a config."""
-        given = self._workflow.overwrite_configfiles
-        try:
+        given = self._snakemake.given_configs
+        with _stopping_on_mistakes():
             default = None if given or "design" in config else _only_default_config()
-            for path in [default] if default else given or ():
+            for path in [default] if default else given:
                 read_yaml(Path(path))  # Snakemake's reader is silent on where a mistake is.
-        except InputError as error:
-            stop(str(error))
         return default
 
     def open_project(self, config: Mapping[str, Any]) -> Project:
-        files = dict.fromkeys(os.path.relpath(path) for path in self._workflow.configfiles)
+        """Check the project, and have its jobs rerun by content from here on."""
+        files = dict.fromkeys(map(os.path.relpath, self._snakemake.configs))
+        results = self._snakemake.output_folder("results")
         try:
-            return load_project(config, " + ".join(files) or "config", self._inside("results"))
-        except InputError as error:
-            stop(str(error))
+            with _stopping_on_mistakes():
+                project = load_project(config, " + ".join(files) or "config", results)
         except ModuleNotFoundError as error:
             if error.name != "python_calamine":
                 raise
             stop("a sheet is a workbook. Save it as CSV, or install python-calamine too.")
+        provenance = Provenance(results, project.config, project.libraries.values())
+        self._snakemake.judge_jobs(provenance, ROOT / "workflow/rules")
+        return project
 
     def emit(self, record: logging.LogRecord) -> None:
         notice = Notice("Warning", record.getMessage())
         # Each cluster job parses the workflow again, and need not say it all again.
-        if self._workflow.is_main_process and notice not in self._warnings:
+        if self._snakemake.is_main_process and notice not in self._warnings:
             self._warnings.append(notice)
             print(notice, file=sys.stderr)
 
@@ -71,9 +84,13 @@ class Session(logging.Handler):
         if any(notice.kind == "Error" for notice in notices):
             sys.exit(2)
 
-    def _inside(self, folder: str) -> Path:
-        """A module's `prefix` moves its outputs."""
-        return Path(self._workflow.modifier.modify_path(f"{folder}/", "output"))
+
+@contextmanager
+def _stopping_on_mistakes() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        stop(str(error))
 
 
 def _only_default_config() -> str:

@@ -8,7 +8,7 @@ from poolpy_core import Design, InputError, read_design
 from poolpy_core.errors import Problems, listing
 from poolpy_core.robots import check_settings
 from poolpy_seq.genome.reference import check_reference
-from poolpy_seq.project.assay_checks import check_assay
+from poolpy_seq.project.assay_checks import INPUT_KEYS, TABLE_SIGNALS, check_assay
 from poolpy_seq.project.config import CheckedConfig
 from poolpy_seq.project.design_stage import design_from
 from poolpy_seq.reads.libraries import Library
@@ -119,19 +119,19 @@ def check_sequencing(
 ) -> None:
     settings = config.settings
     reference = settings["reference"]
-    if settings["signal"] != "counts" and config.is_sound("reference"):
+    if settings["signal"] not in TABLE_SIGNALS and config.is_sound("reference"):
         try:
             check_reference(reference)
         except InputError as error:
             problems.add(f"{config.source}: {error}")
-    needed = {"counts": "table", "regions": "bed"}.get(section := settings["signal"])
+    needed = INPUT_KEYS.get(section := settings["signal"])
     if needed and config.is_sound(section) and not settings[section][needed]:
         problems.add(f"{config.source}: this assay needs '{section}.{needed}'. Name its file.")
-    if config.is_sound("counts", "regions", "tracks"):
+    if config.is_sound(*INPUT_KEYS, "tracks"):
         with problems.gathering():
             check_assay(settings, libraries, config.source)
-    is_corrected = settings["tracks"]["values"] != "coverage"
-    if libraries and not is_corrected and all(one.role != "control" for one in libraries):
+    needs_control = settings["tracks"]["values"] == "coverage" and section != "intensities"
+    if libraries and needs_control and all(one.role != "control" for one in libraries):
         logger.warning(
             "%s has no control, so what the assay enriches by itself can pass for a sample's "
             "signal. Add a row with the role 'control' if you sequenced one.",

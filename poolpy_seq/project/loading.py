@@ -9,8 +9,11 @@ from poolpy_core import Design
 from poolpy_core.errors import Problems
 from poolpy_core.names import file_stems
 from poolpy_seq.project import cross_checks
+from poolpy_seq.project.archived import FinishedLibraries
+from poolpy_seq.project.assay_checks import TABLE_SIGNALS
 from poolpy_seq.project.batches import check_batches
 from poolpy_seq.project.config import check_config
+from poolpy_seq.project.fingerprints import Fingerprints
 from poolpy_seq.project.sheet import read_libraries
 from poolpy_seq.reads.libraries import Library
 
@@ -26,6 +29,8 @@ class Project:
     libraries: dict[str, Library]
     #: Each sample's file stem, in the design's order. Empty before sequencing.
     sample_stems: dict[str, str]
+    #: The stems of the libraries whose raw files are gone, so that their fragments are reused.
+    archived: frozenset[str] = frozenset()
 
     def stems(self, *roles: str) -> list[str]:
         """The libraries that have one of these roles, or all of them."""
@@ -51,18 +56,21 @@ def load_project(
     worklists = cross_checks.checked_worklists(config, design, "robot" in given, problems)
     libraries: list[Library] = []
     sample_stems: dict[str, str] = {}
+    archived: frozenset[str] = frozenset()
     if settings["libraries"]:
-        have_sources = settings["signal"] != "counts"
+        finished = FinishedLibraries(settings, results, Fingerprints())
+        have_sources = settings["signal"] not in TABLE_SIGNALS
         libraries = read_libraries(
             settings["libraries"], design, problems, have_sources=have_sources
         )
+        archived = finished.archived(libraries, problems)
         cross_checks.check_sequencing(config, libraries, results, problems)
         with problems.gathering():
             sample_stems = file_stems(design.samples if design else (), "sample")
     problems.raise_if_any()
     assert design is not None
     by_stem = {library.stem: library for library in libraries}
-    project = Project(settings, design, worklists, by_stem, sample_stems)
+    project = Project(settings, design, worklists, by_stem, sample_stems, archived)
     if libraries:
         # Batches can be set against the design only once every pool has its library.
         check_batches(design, project.sheet(), settings["libraries"])

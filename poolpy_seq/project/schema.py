@@ -1,4 +1,4 @@
-"""The schemas of workflow/schemas: their defaults, and their verdicts in words a user can act on.
+"""The schemas of workflow/schemas: their defaults, and their errors in plain words.
 
 Beyond JSON Schema, an object that lists `properties` allows no others, and a string with
 `format: file` or `format: file-or-url` must name a file that exists.
@@ -83,9 +83,12 @@ def with_defaults(value: Mapping[str, Any], schema: Schema) -> dict[str, Any]:
 
 
 def complaints(
-    value: Any, schema: Schema, place: tuple[str, ...] = ()
+    value: Any, schema: Schema, place: tuple[str, ...] = (), *, must_exist: bool = True
 ) -> Iterator[tuple[str, str]]:
-    """Each key that is wrong, as `section.key`, with the rest of a sentence that says how."""
+    """Each key that is wrong, as `section.key`, with the rest of a sentence that says how.
+
+    Without `must_exist`, a file that is named may be missing.
+    """
     key = ".".join(place)
     if isinstance(value, Mapping) and "properties" in schema:
         known = schema["properties"]
@@ -94,7 +97,7 @@ def complaints(
                 yield ".".join([*place, name]), "is missing. Fill it in."
         for name, item in value.items():
             if name in known:
-                yield from complaints(item, known[name], (*place, name))
+                yield from complaints(item, known[name], (*place, name), must_exist=must_exist)
             else:
                 yield ".".join([*place, name]), f"is not a known key.{_nearest(name, schema)}"
     elif isinstance(value, float) and not math.isfinite(value):
@@ -104,22 +107,22 @@ def complaints(
     elif isinstance(value, list) and "items" in schema:
         for item in value:
             yield from ((key, text) for _, text in complaints(item, schema["items"], place))
-    elif isinstance(value, str) and _names_file(value, schema) and (fault := _file_fault(value)):
-        yield key, fault
+    elif isinstance(value, str) and _names_file(value, schema):
+        yield from ((key, fault) for fault in _file_faults(value, must_exist))
 
 
-def _file_fault(name: str) -> str | None:
+def _file_faults(name: str, must_exist: bool) -> Iterator[str]:
     """Why a file cannot be an input, if it cannot."""
     path = Path(name)
     if "{" in name or "}" in name:
-        return f"names {name}, and Snakemake reads braces as wildcards. Rename the file."
-    if os.path.isdir(path):  # noqa: PTH112 (Path raises on a name too long or a locked folder)
-        return f"names {name}, which is a folder. Give a file."
-    if not os.access(path, os.F_OK):
-        return f"names {name}, which does not exist. Relative paths start from {Path.cwd()}."
-    if not os.access(path, os.R_OK):
-        return f"names {name}, which you may not read. Change its permissions."
-    return None
+        yield f"names {name}, and Snakemake reads braces as wildcards. Rename the file."
+    elif os.path.isdir(path):  # noqa: PTH112 (Path raises on a name too long or a locked folder)
+        yield f"names {name}, which is a folder. Give a file."
+    elif os.access(path, os.F_OK):
+        if not os.access(path, os.R_OK):
+            yield f"names {name}, which you may not read. Change its permissions."
+    elif must_exist:
+        yield f"names {name}, which does not exist. Relative paths start from {Path.cwd()}."
 
 
 def _types(schema: Schema) -> list[str]:

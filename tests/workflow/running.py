@@ -47,7 +47,12 @@ def install(venv, *words):
 def tiny_project(folder, samples="abc", pools=None, form="fragments", **settings):
     """Three samples, each in two of three pools, with a few clear sites."""
     settings = {"depth": 150, "sites_per_sample": 6, "noise": 0.3, "controls": 1, **settings}
-    simulate_project(folder, Design(TWO_OF_THREE, samples, pools), Settings(**settings), form)
+    simulate_project(
+        folder,
+        Design(TWO_OF_THREE, samples, pools),
+        Settings(site_model="sparse", **settings),
+        form,
+    )
     configure(folder, robot={"formats": ["biomek"]}, analysis={"multiqc": False})
     return folder
 

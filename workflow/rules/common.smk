@@ -5,11 +5,12 @@ from snakemake.utils import min_version
 min_version("9.20")
 
 # Our packages are in no conda environment, and a module from a git URL has no checkout.
-locating = runpy.run_path(workflow.source_path("../scripts/locate_code.py"))
-locating["make_importable"](workflow)
+internals = workflow.source_path("../../poolpy_seq/engine/internals.py")
+runpy.run_path(internals)["make_importable"](workflow)
 
-from poolpy_seq.engine.session import Session
 from poolpy_seq.engine.rules import Targets, code_digest, memory, minutes
+from poolpy_seq.engine.session import Session
+from poolpy_seq.project.assay_checks import TABLE_SIGNALS
 
 session = Session(workflow)
 
