@@ -2,14 +2,14 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import fields
 
 from poolpy_core import Design, InputError
 from poolpy_core.errors import Problems, listing, suggestion
 from poolpy_core.names import file_stems, name_problems
 from poolpy_core.tables import Table, label_key, read_table
-from poolpy_seq.project.reuse import Use, reuse_problems
+from poolpy_seq.project.reuse import Use, reuse_problems, split_mate_problems
 from poolpy_seq.project.schema import complaints, load_schema, normalised
 from poolpy_seq.reads.libraries import Lane, Library
 
@@ -23,11 +23,17 @@ _SOURCES = [column for column in _LANE_COLUMNS if column != "fq2"]
 
 
 def read_libraries(
-    path: str, design: Design | None, problems: Problems, *, have_sources: bool = True
+    path: str,
+    design: Design | None,
+    problems: Problems,
+    *,
+    have_sources: bool = True,
+    is_finished: Callable[[str], bool] = lambda name: False,
 ) -> list[Library]:
     """The sheet's libraries in order. `design` is None when it has problems of its own.
 
-    Libraries that are columns of a count table have no sources.
+    Libraries that are columns of a table have no sources. The files of a library that
+    `is_finished` may have been archived.
     """
     schema = load_schema("libraries.schema.yaml")
     with problems.gathering():
@@ -37,7 +43,8 @@ def read_libraries(
         _warn_of_misspelt_columns(table, list(schema["properties"]))
         rows = _rows(table)
         for number, row in enumerate(rows):
-            for problem in [*_row_problems(row, design), *_source_problems(row, have_sources)]:
+            found = _row_problems(row, design, must_exist=not is_finished(row.get("library", "")))
+            for problem in [*found, *_source_problems(row, have_sources)]:
                 problems.add(f"{table.place(number)}: {problem}")
         libraries = _grouped(table, rows, problems)
         for problem in [*reuse_problems(_uses(table, rows)), *_sheet_problems(libraries, design)]:
@@ -64,8 +71,9 @@ def _rows(table: Table) -> list[Row]:
     ]
 
 
-def _row_problems(row: Row, design: Design | None) -> Iterator[str]:
-    for column, complaint in complaints(row, load_schema("libraries.schema.yaml")):
+def _row_problems(row: Row, design: Design | None, *, must_exist: bool) -> Iterator[str]:
+    schema = load_schema("libraries.schema.yaml")
+    for column, complaint in complaints(row, schema, must_exist=must_exist):
         yield f"'{column}' {complaint}"
     role, target = row.get("role"), row.get("target", "")
     if role == "control" and target:
@@ -85,7 +93,7 @@ def _source_problems(row: Row, is_needed: bool) -> Iterator[str]:
         found = " and ".join(sources) or "no source"
         yield f"the row has {found}. Fill exactly one of {listing(_SOURCES)}."
     elif sources and not is_needed:
-        yield f"this assay reads the library from its count table. Empty '{sources[0]}'."
+        yield f"this assay reads the library from its table. Empty '{sources[0]}'."
 
 
 def _grouped(table: Table, rows: list[Row], problems: Problems) -> list[Library]:
@@ -125,6 +133,7 @@ def _uses(table: Table, rows: list[Row]) -> list[Use]:
 
 
 def _sheet_problems(libraries: list[Library], design: Design | None) -> Iterator[str]:
+    yield from split_mate_problems(libraries)
     names = [library.name for library in libraries]
     yield from name_problems(names, "library")
     try:
