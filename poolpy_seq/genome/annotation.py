@@ -1,10 +1,11 @@
-"""Genes from a GFF3 or GTF file."""
+"""Genes from a GFF3 or GTF file, in the styles that databases and gene finders write."""
 
 import logging
 import re
-from collections.abc import Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 from urllib.parse import unquote
 
 import pandas as pd
@@ -16,76 +17,153 @@ from poolpy_seq.genome.contigs import Genome
 
 logger = logging.getLogger(__name__)
 
-_GENE = re.compile(r"(\w+_|pseudo)?gene")
-_GENE_PART = re.compile(r"CDS|exon|transcript|\w*RNA")
+GENE_COLUMNS = ["chrom", "start", "end", "strand", "gene", "gene_id"]
+
+_GENE = re.compile(r"(\w+_|pseudo)?gene", re.IGNORECASE)
+_TRANSCRIPT = re.compile(r"\w*(transcript|RNA|gene_segment)", re.IGNORECASE)
+_SEGMENT = re.compile(r"(pseudogenic_)?(CDS|exon)|ORF|\w*UTR|st(art|op)_codon", re.IGNORECASE)
+# Types that are plainly not genes. Any other type that is left out gets a warning.
+_NOT_A_GENE = re.compile(
+    r"region|chromosome|contig|scaffold|source|gap|repeat|element|site|feature|origin|ori[CTV]"
+    r"|match|peptide|protein|promoter|terminator|enhancer|operon|CRISPR|sequence|transpos|switch",
+    re.IGNORECASE,
+)
 _GTF_ATTRIBUTE = re.compile(r'(\w+) +(?:"([^"]*)"|([^\s;]+))')
 _GFF_ATTRIBUTE = re.compile(r"([^=;\s]+)=([^;]*)")
+# BRAKER puts a prefix on the ids of some rows of a gene, and AUGUSTUS numbers its transcripts.
+_BRAKER_PREFIX = re.compile(r"^(file_\d+_)+")
+_TRANSCRIPT_NUMBER = re.compile(r"\.t\d+$")
 _SEQUENCE_REGION = re.compile(r"##sequence-region\s+(\S+)\s+1\s+(\d+)")
-_NAME_KEYS = ("gene_name", "gene_symbol", "gene", "Name")
-_ID_KEYS = ("locus_tag", "gene_id", "Parent", "ID")
 
 
-class _Feature(NamedTuple):
+@dataclass(slots=True)
+class _Feature:
     chrom: str
     start: int
     end: int
     strand: str
     gene: str
     gene_id: str
-    is_gene: bool
+    #: The id by which other rows refer to it, and the id of the row that it belongs to.
+    own_id: str
+    parent: str
+
+    def overlaps(self, other: "_Feature") -> bool:
+        return self.start < other.end and other.start < self.end
+
+    def extend(self, other: "_Feature") -> None:
+        self.start, self.end = min(self.start, other.start), max(self.end, other.end)
+
+    def links(self) -> Iterator[Hashable]:
+        """What it would have in common with another row of the same gene."""
+        for label in filter(None, (self.gene, self.gene_id, self.own_id, self.parent)):
+            yield self.chrom, label
+        yield self.chrom, self.start, self.end, self.strand
 
 
 def read_genes(path: str | Path, genome: Genome) -> pd.DataFrame:
     """A row a gene: `chrom`, `start`, `end`, `strand`, `gene` (its name) and `gene_id`.
 
-    A file without gene rows gives the span of each gene's parts. A gene across the origin of a
-    circular contig keeps its end past the contig's.
+    A gene without a row of its own is the span of its overlapping transcripts, or of their exons
+    and CDS. A gene across the origin of a circular contig keeps its end past the contig's.
     """
-    declared: dict[str, int] = {}
+    annotation = _Annotation(path)
     with open_text(path) as lines:
-        features = pd.DataFrame(_features(lines, path, declared), columns=list(_Feature._fields))
-    if features.empty:
+        annotation.read(lines)
+    rows = ([getattr(gene, name) for name in GENE_COLUMNS] for gene in annotation.all_genes())
+    genes = pd.DataFrame(rows, columns=GENE_COLUMNS)
+    if genes.empty:
         raise InputError(
             f"{path} holds no genes, transcripts, exons or CDS. Give a GFF3 or GTF that does."
         )
-    genes = features[features["is_gene"]]
-    if genes.empty:
-        parts = features.groupby(["chrom", "strand", "gene_id"], sort=False, as_index=False)
-        genes = parts.agg({"start": "min", "end": "max", "gene": "first"})
-
-    contigs = match_contigs(genes["chrom"], genome, path)
-    _check_lengths(declared, contigs, genome, path)
-    genes = genes.assign(chrom=genes["chrom"].map(contigs))
+    annotation.report_other_types()
+    contigs = match_contigs(
+        genes["chrom"], genome, path, leave_out=True, lengths=annotation.lengths
+    )
+    _check_lengths(annotation.lengths, contigs, genome, path)
+    genes = genes.assign(chrom=genes["chrom"].map(contigs)).dropna(subset="chrom")
     starts, _ = place_intervals(genes, genome, path)
-    genes = genes.iloc[starts.argsort(kind="stable")]
-    return genes[list(_Feature._fields[:-1])].drop_duplicates(ignore_index=True)
+    return genes.iloc[starts.argsort(kind="stable")].drop_duplicates(ignore_index=True)
 
 
-def _features(
-    lines: Iterable[str], path: str | Path, declared: dict[str, int]
-) -> Iterator[_Feature]:
-    """Genes, and their parts until a gene is met. Fills in the contigs' declared lengths."""
-    has_genes = False
-    for number, line in enumerate(lines, start=1):
-        if line.startswith(("##FASTA", ">")):
-            return
-        if region := _SEQUENCE_REGION.match(line):
-            declared[region[1]] = int(region[2])
-        if line.startswith(("#", "track ", "browser ")) or not line.strip():
-            continue
-        cells = [cell.strip() for cell in line.split("\t")]
+class _Annotation:
+    """A file's rows, sorted into genes, transcripts, and the segments of transcripts."""
+
+    def __init__(self, path: str | Path) -> None:
+        self.path = path
+        self.lengths: dict[str, int] = {}
+        self.genes: list[_Feature] = []
+        self.transcripts: list[_Feature] = []
+        #: Exons and CDS are most of a file, so only their span is kept for each transcript.
+        self.segments: dict[Hashable, _Feature] = {}
+        self.other_types: Counter[str] = Counter()
+
+    def read(self, lines: Iterable[str]) -> None:
+        for number, line in enumerate(lines, start=1):
+            if line.startswith(("##FASTA", ">")):
+                return
+            if region := _SEQUENCE_REGION.match(line):
+                self.lengths[region[1]] = int(region[2])
+            if line.strip() and not line.startswith(("#", "track ", "browser ")):
+                self._add([cell.strip() for cell in line.split("\t")], number)
+
+    def _add(self, cells: list[str], number: int) -> None:
         if len(cells) < 9:
             raise InputError(
-                f"{path}, line {number}: GFF3 and GTF have nine columns separated by tabs, and "
-                f"this line has {len(cells)}. Give the annotation in one of those formats."
+                f"{self.path}, line {number}: GFF3 and GTF have nine columns separated by tabs, "
+                f"and this line has {len(cells)}. Give the annotation in one of those formats."
             )
-        is_gene = bool(_GENE.fullmatch(cells[2]))
-        has_genes |= is_gene
-        if is_gene or (not has_genes and _GENE_PART.fullmatch(cells[2])):
-            yield _feature(cells, is_gene, f"{path}, line {number}")
+        kind, place = cells[2], f"{self.path}, line {number}"
+        if _SEGMENT.fullmatch(kind):
+            segment = _feature(cells, "segment", place)
+            transcript = segment.parent or segment.own_id or number
+            key = segment.chrom, segment.strand, segment.gene_id, transcript
+            self.segments.setdefault(key, segment).extend(segment)
+        elif _GENE.fullmatch(kind):
+            self.genes.append(_feature(cells, "gene", place))
+        elif _TRANSCRIPT.fullmatch(kind):
+            self.transcripts.append(_feature(cells, "transcript", place))
+        elif "Parent=" not in cells[8] and "transcript_id" not in cells[8]:
+            self.other_types[kind] += 1
+
+    def all_genes(self) -> Iterator[_Feature]:
+        yield from self.genes
+        genes = defaultdict(list)
+        for gene in self.genes:
+            for link in gene.links():
+                genes[link].append(gene)
+        transcripts = {(one.chrom, one.own_id) for one in self.transcripts if one.own_id}
+        orphans = defaultdict(list)
+        for part in (*self.transcripts, *self.segments.values()):
+            is_nested = (part.chrom, part.parent) in transcripts and part.parent != part.own_id
+            if not is_nested and not any(
+                part.overlaps(gene) for link in part.links() for gene in genes.get(link, ())
+            ):
+                orphans[part.chrom, part.strand, part.gene_id].append(part)
+        for parts in orphans.values():
+            yield from _loci(parts)
+
+    def report_other_types(self) -> None:
+        for kind, count in self.other_types.most_common():
+            logger.log(
+                logging.INFO if _NOT_A_GENE.search(kind) else logging.WARNING,
+                "%s: %s rows of the type %s were left out. If they are genes, give them that type.",
+                *(self.path, f"{count:,}", kind),
+            )
 
 
-def _feature(cells: list[str], is_gene: bool, place: str) -> _Feature:
+def _loci(parts: list[_Feature]) -> list[_Feature]:
+    """Join the parts that overlap. UCSC gives one id to all the copies of a gene."""
+    loci: list[_Feature] = []
+    for part in sorted(parts, key=lambda part: part.start):
+        if loci and part.overlaps(loci[-1]):
+            loci[-1].extend(part)
+        else:
+            loci.append(part)
+    return loci
+
+
+def _feature(cells: list[str], level: str, place: str) -> _Feature:
     chrom, _, _, first, last, _, strand, _, text = cells[:9]
     if not all(cell.isdecimal() and len(cell) < 13 for cell in (first, last)) or not (
         1 <= int(first) <= int(last)
@@ -95,11 +173,24 @@ def _feature(cells: list[str], is_gene: bool, place: str) -> _Feature:
             "counted from 1, the smaller first."
         )
     attributes = _attributes(text)
-    if is_gene:
-        attributes.pop("Parent", None)
-    name = next(filter(None, map(attributes.get, _NAME_KEYS)), "")
-    gene_id = next(filter(None, map(attributes.get, _ID_KEYS)), name or f"{chrom}:{first}")
-    return _Feature(chrom, int(first) - 1, int(last), strand, name or gene_id, gene_id, is_gene)
+
+    def first_of(*keys: str) -> str:
+        return _BRAKER_PREFIX.sub("", next(filter(None, map(attributes.get, keys)), ""))
+
+    if level == "gene":
+        own_id, parent = first_of("ID", "gene_id"), ""
+    elif level == "transcript":
+        own_id, parent = first_of("ID", "transcript_id"), first_of("Parent")
+    else:
+        own_id, parent = first_of("ID", "gene_id"), first_of("Parent", "transcript_id")
+    parent = parent.partition(",")[0]
+    # Bakta repeats the product as the name, which would make most genes "hypothetical protein".
+    keys = ["Name"] if attributes.get("Name") != attributes.get("product") else []
+    name = first_of("gene_name", "gene_symbol", "gene", *keys)
+    gene_id = first_of("locus_tag", "gene_id") or parent or own_id or name or f"{chrom}:{first}"
+    return _Feature(
+        chrom, int(first) - 1, int(last), strand, name or gene_id, gene_id, own_id, parent
+    )
 
 
 def _attributes(text: str) -> dict[str, str]:
@@ -107,7 +198,11 @@ def _attributes(text: str) -> dict[str, str]:
         return {
             key: " ".join(unquote(value).split()) for key, value in _GFF_ATTRIBUTE.findall(text)
         }
-    return {key: quoted or bare for key, quoted, bare in _GTF_ATTRIBUTE.findall(text)}
+    if pairs := _GTF_ATTRIBUTE.findall(text):
+        return {key: quoted or bare for key, quoted, bare in pairs}
+    # AUGUSTUS and BRAKER write a bare id, such as g1 for a gene and g1.t1 for its transcript.
+    label = text.strip('.;"')
+    return {"transcript_id": label, "gene_id": _TRANSCRIPT_NUMBER.sub("", label)}
 
 
 def _check_lengths(

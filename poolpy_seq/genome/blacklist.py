@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from poolpy_seq.genome.contig_names import on_reference, place_intervals
 from poolpy_seq.genome.contigs import Genome, Positions
-from poolpy_seq.reads.bed import read_bed
 
 
 class Blacklist:
@@ -18,8 +18,14 @@ class Blacklist:
         """From a BED file. Without one, everything is allowed."""
         if not path:
             return cls()
-        regions = read_bed(path, genome)
-        return cls(regions.anchors, regions.anchors + regions.lengths)
+        # Most jobs have no blacklist, and are spared the time that pandas takes to load.
+        import pandas as pd
+
+        from poolpy_seq.genome.intervals import read_intervals
+
+        if not (blocks := list(read_intervals(path))):
+            return cls()
+        return cls(*place_intervals(on_reference(pd.concat(blocks), genome, path), genome, path))
 
     def allows(self, starts: Positions, ends: Positions) -> NDArray[np.bool_]:
         """Which intervals on the genome's axis touch no region."""

@@ -4,12 +4,19 @@ Arrays of positions use that axis, so that 20,000 contigs cost no more than one.
 a contig and a position on it, 0-based and half-open as in BED.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
+
+# Alignment jobs need no pandas, which would take most of a small one's time to load.
+if TYPE_CHECKING:
+    import pandas as pd
 
 Positions = NDArray[np.int64]
 
@@ -17,16 +24,21 @@ Positions = NDArray[np.int64]
 class Genome:
     def __init__(self, lengths: Mapping[str, int]) -> None:
         self.lengths = dict(lengths)
-        self.contigs = pd.Index(list(lengths), dtype=object)
         #: Contig i covers bounds[i] up to bounds[i + 1] on the axis.
         self.bounds: Positions = np.cumsum([0, *lengths.values()], dtype=np.int64)
         self.size = int(self.bounds[-1])
 
     @classmethod
-    def read(cls, path: str | Path) -> "Genome":
+    def read(cls, path: str | Path) -> Genome:
         """From a FASTA index or a table of contig sizes."""
         rows = (line.split("\t") for line in Path(path).read_text(encoding="utf-8").splitlines())
         return cls({row[0]: int(row[1]) for row in rows})
+
+    @cached_property
+    def contigs(self) -> pd.Index:
+        import pandas as pd
+
+        return pd.Index(list(self.lengths), dtype=object)
 
     def offsets(self, contigs: Iterable[str]) -> Positions:
         """Where each of these contigs begins on the axis. An unknown one is a KeyError."""
@@ -46,6 +58,8 @@ class Genome:
 
     def intervals(self, starts: Positions, ends: Positions) -> pd.DataFrame:
         """Intervals on the axis as `chrom`, `start` and `end`, cut at their contig's end."""
+        import pandas as pd
+
         numbers = self.contig_numbers(starts)
         offsets = self.bounds[numbers]
         return pd.DataFrame(

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from poolpy_core.files import replacing
+from poolpy_seq.genome.bigwig_index import split_contig_index
 from poolpy_seq.genome.contigs import Genome, Positions
 from poolpy_seq.reads.fragments import Fragments
 
@@ -41,3 +42,4 @@ def write_bigwig(
 
     with replacing(path) as draft:
         pybigtools.open(str(draft), "w").write(genome.lengths, rows())
+        split_contig_index(draft)

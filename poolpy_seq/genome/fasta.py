@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from poolpy_core import InputError
-from poolpy_core.files import replacing, write_text
+from poolpy_core.files import replacing
 from poolpy_seq.genome.compressed import open_text
 from poolpy_seq.genome.contigs import Genome
 
@@ -13,21 +13,22 @@ _LINE_BASES = 60
 _NOT_A_BASE = re.compile(r"[^ACGTNRYSWKMBDHVX-]")
 # As the SAM specification has it.
 _CONTIG_NAME = re.compile(r"(?![*=])[0-9A-Za-z!#$%&*+./:;=?@^_|~-]+")
-# The most that a BAM index can address.
-_LONGEST_CONTIG = 2**29
+# The most that a BAM file can hold.
+_LONGEST_CONTIG = 2**31 - 1
 
 
 def prepare_fasta(source: str | Path, fasta: str | Path, index: str | Path) -> Genome:
     """Write upper-case bases under names without descriptions, and the `.fai` for them."""
-    lengths, rows = {}, []
+    import pysam
+
     with replacing(fasta) as draft, draft.open("wb") as out:
         for name, bases in read_contigs(source):
             out.write(f">{name}\n".encode())
-            lengths[name], width = len(bases), min(len(bases), _LINE_BASES)
-            rows.append(f"{name}\t{len(bases)}\t{out.tell()}\t{width}\t{width + 1}\n")
-            out.writelines(bases[at : at + width] + b"\n" for at in range(0, len(bases), width))
-    write_text(index, "".join(rows))
-    return Genome(lengths)
+            starts = range(0, len(bases), _LINE_BASES)
+            out.writelines(bases[start : start + _LINE_BASES] + b"\n" for start in starts)
+    with replacing(index) as draft:
+        pysam.faidx(str(fasta), "--fai-idx", str(draft))
+    return Genome.read(index)
 
 
 def read_contigs(source: str | Path) -> Iterator[tuple[str, bytearray]]:
@@ -46,8 +47,8 @@ def read_contigs(source: str | Path) -> Iterator[tuple[str, bytearray]]:
                 "space."
             )
         if not 0 < len(bases) <= _LONGEST_CONTIG:
-            mend = f"Split it into parts of {_LONGEST_CONTIG:,} at most." if bases else "Remove it."
-            raise InputError(f"{place}: the contig {name} has {len(bases):,} bases. {mend}")
+            fix = f"Split it into parts of {_LONGEST_CONTIG:,} at most." if bases else "Remove it."
+            raise InputError(f"{place}: the contig {name} has {len(bases):,} bases. {fix}")
         names.add(name)
         yield name, bases
     if not names:

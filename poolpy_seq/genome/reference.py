@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from poolpy_core import InputError
 from poolpy_seq.genome.contig_names import match_contigs
 from poolpy_seq.genome.contigs import Genome
-from poolpy_seq.reads.index import prebuilt_files
 
 
 def local_fasta(reference: Mapping[str, Any]) -> str | None:
@@ -27,11 +26,11 @@ def check_reference(reference: Mapping[str, Any]) -> None:
         raise InputError(
             "reference.checksum is for a download, and reference.fasta is a file. Remove it."
         )
-    prebuilt_files(reference["index"])
 
 
 def circular_contigs(setting: bool | Sequence[str], genome: Genome) -> NDArray[np.bool_]:
     """For each contig, whether `reference.circular` (all, none, or a list of names) covers it."""
     if isinstance(setting, bool):
         return np.full(len(genome.lengths), setting)
-    return genome.contigs.isin(match_contigs(setting, genome, "reference.circular").values())
+    named = set(match_contigs(setting, genome, "reference.circular").values())
+    return np.array([contig in named for contig in genome.lengths])

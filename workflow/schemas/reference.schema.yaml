@@ -14,10 +14,10 @@ properties:
     type: string
     pattern: ^(md5:[0-9a-fA-F]{32}|sha256:[0-9a-fA-F]{64})$
   index:
-    description: A prebuilt Bowtie2 index of the same genome, as the path before '.1.bt2'.
+    description: A prebuilt index of the same genome. For Bowtie2, give the path before '.1.bt2'; for minimap2, a .mmi file built with -x sr.
     type: string
   annotation:
-    description: Genes as GFF3 or GTF.
+    description: Genes as GFF3 or GTF, for target genes and to recognise carry-over of a factor's own gene.
     type: string
     format: file
   known_sites:
@@ -25,11 +25,11 @@ properties:
     type: string
     format: file
   known_motifs:
-    description: Known binding motifs, as a MEME or JASPAR file in which each motif is named by its sample.
+    description: Known motifs as a MEME or JASPAR file, each named by its sample. They are used to check the pools' labels.
     type: string
     format: file
   blacklist:
-    description: A BED of regions to leave out.
+    description: A BED of regions in which no peak or event is reported.
     type: string
     format: file
   circular:

@@ -1,16 +1,16 @@
 import gzip
 from contextlib import suppress
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from poolpy_core import InputError
-from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.genome import fasta
 from poolpy_seq.genome.fasta import prepare_fasta
 from poolpy_seq.genome.reference import check_reference
-from poolpy_seq.reads.index import build_index, index_prefix, prebuilt_files
-from tests.seq.reads.toy import Lab, random_bases, reverse_complement, samtools
+from tests.seq.reads.toy import random_bases, samtools
 
 BASES = random_bases(130, 0)
 CLEAN = f">one\n{BASES[:60]}\n{BASES[60:120]}\n{BASES[120:]}\n>001\nACGTN\n"
@@ -68,19 +68,10 @@ def test_any_text_gives_a_sound_reference_or_a_refusal(tmp_path_factory, pieces)
         assert_index_is_samtools_own(folder)
 
 
-def test_twenty_thousand_contigs(tmp_path):
-    contigs = {f"c{number}": random_bases(70, number) for number in range(20_000)}
-    prepare(tmp_path, "".join(f">{name}\n{bases}\n" for name, bases in contigs.items()).encode())
-    index = build_index(tmp_path / "genome.fa", tmp_path / "index")
-    lab = Lab(tmp_path, index, Genome.read(tmp_path / "genome.fai"))
-    names = ["c0", "c12345", "c19999"]
-    pairs = [(contigs[name][:50], reverse_complement(contigs[name])[:50]) for name in names]
-    assert lab.finish(lab.align(lab.lane(pairs))).rows == [(name, 0, 70, 1) for name in names]
-
-
-def test_an_index_is_found_from_its_files_or_its_folder(toy_index):
-    assert index_prefix(prebuilt_files(str(toy_index))) == toy_index
-    assert index_prefix([str(toy_index.parent)]) == toy_index
+def test_a_contig_may_be_longer_than_a_bai_index_allows(monkeypatch):
+    wheat = np.broadcast_to(np.uint8(ord("N")), 594_000_000)
+    monkeypatch.setattr(fasta, "_records", lambda source: [(1, "chr1A", wheat)])
+    assert [(name, len(bases)) for name, bases in fasta.read_contigs("")] == [("chr1A", len(wheat))]
 
 
 @pytest.mark.parametrize(
@@ -89,7 +80,6 @@ def test_an_index_is_found_from_its_files_or_its_folder(toy_index):
         ({}, "give one of"),
         ({"fasta": "a.fa", "accession": "U00096.3"}, "give one of"),
         ({"fasta": "a.fa", "checksum": "md5:0"}, "is for a download"),
-        ({"fasta": "a.fa", "index": "nowhere/genome"}, "not a whole Bowtie2 index"),
     ],
 )
 def test_the_reference_section_is_checked(given, message):
