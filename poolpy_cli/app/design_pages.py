@@ -7,8 +7,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from poolpy_cli.app.comparison_plot import tests_against_pool_size
 from poolpy_cli.app.form_options import Call, read_call
-from poolpy_cli.app.plot import tests_against_pool_size
 from poolpy_cli.app.workspace import Workspace
 from poolpy_cli.commands.design import command as design_command
 from poolpy_cli.design_flags import count_or_names

@@ -4,7 +4,7 @@ from .choice import Choice, choose_design
 from .comparison import OBJECTIVES
 from .components import Batch, batches
 from .guarantees import Guarantee, check_table, describe, guarantee
-from .methods.hierarchical import split_pool
+from .methods.adaptive import split_pool
 from .options import METHODS
 from .sample_names import read_samples
 from .sweep import sweep

@@ -12,10 +12,10 @@ from ..errors import InputError
 from ..names import name_problems
 from .comparison import check_objective, comparison_table, ranked
 from .methods import REGISTRY
-from .nearest import nearest_that_work, no_plan, refusal
 from .options import Option, method_names, options
-from .planning import PRICING_METHODS, Plan, cost, likely_most, plan_table, plans
+from .planning import PRICING_METHODS, Plan, cost, plan_table, plans, positives_quantile
 from .reasons import choice_reasons, plan_reasons
+from .refusals import nearest_that_work, no_plan, refusal
 from .request import Request, checked_request, parse_share
 
 
@@ -57,7 +57,7 @@ def choose_design(
     """Plan, compare every method and choose. The same arguments always give the same design.
 
     `samples` is a count or the names. Give `max_positives`, or a `prevalence` from which batches
-    and their maximum are planned so that the chance of any batch holding more stays within
+    and their maximum are planned so that the probability of any batch holding more stays within
     `max_error`; given both, only the batches are planned. `for_peaks` is for assays whose events
     cannot be retested, and whose maximum is 1 unless said otherwise.
     """
@@ -94,7 +94,7 @@ def choose_design(
         planned += [Plan(count, 1, 0.0, option) for option in options(["individual"], request)]
         reasons = [*plan_reasons(planned, chosen, allowed_error), *reasons]
         if not REGISTRY[chosen.method].needs_maximum:
-            positives = likely_most(count, request.prevalence, allowed_error)
+            positives = positives_quantile(count, request.prevalence, allowed_error)
     return Choice(
         chosen.method,
         positives,

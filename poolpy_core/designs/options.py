@@ -7,10 +7,10 @@ from functools import cached_property
 
 from ..errors import InputError, suggestion
 from ..limits import MAX_DESIGN_CELLS
+from .bench_limits import within_limits
 from .code import Code, even_sizes, side_by_side
-from .fitting import fitted
 from .methods import AUTO_METHODS, REGISTRY
-from .positive_counts import chance_of_any
+from .positive_counts import probability_of_any
 from .request import Request
 from .retest_costs import ESTIMATES, Retests, retests
 
@@ -77,7 +77,7 @@ class Option:
         ]
         return Retests(
             mean=sum(one.mean * copies for one, copies in each),
-            chance=chance_of_any([(one.chance, copies) for one, copies in each]),
+            probability=probability_of_any([(one.probability, copies) for one, copies in each]),
             steps=max(one.steps for one, _ in each),
             # Batches are estimated from the same draws, so their errors add up.
             standard_error=math.fsum(one.standard_error * copies for one, copies in each),
@@ -112,7 +112,7 @@ def _option(name: str, request: Request, batches: int) -> Option | None:
         return None
     blocks = []
     for size, copies in even_sizes(request.samples, batches if method.needs_maximum else 1).items():
-        code = fitted(method.build, replace(request, samples=size))
+        code = within_limits(method.build, replace(request, samples=size))
         if code is None or (request.one_step and code.distance < request.distance):
             return None
         if method.kind == "retests" and size * code.pools > MAX_DESIGN_CELLS:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from .code import even_sizes
 from .options import Option, options
-from .positive_counts import binomial_tail, chance_of_any
+from .positive_counts import binomial_tail, probability_of_any
 from .request import MAX_LOAD, MAX_POSITIVES, Request
 
 # The other one-step methods are slower to build and hardly ever smaller.
@@ -31,7 +31,7 @@ _PATIENCE = 5
 
 @dataclass(frozen=True)
 class Plan:
-    """`option` is what the plan costs, and `error` the chance that it fails."""
+    """`option` is what the plan costs, and `error` the probability that it fails."""
 
     batches: int
     max_positives: int
@@ -39,13 +39,15 @@ class Plan:
     option: Option
 
 
-def family_error(samples: int, prevalence: float, batches: int, positives: int) -> float:
-    """The chance that any of the near-equal batches holds more than `positives`."""
+def familywise_error(samples: int, prevalence: float, batches: int, positives: int) -> float:
+    """The probability that any of the near-equal batches holds more than `positives`."""
     sizes = even_sizes(samples, batches).items()
-    return chance_of_any([(binomial_tail(size, prevalence, positives), n) for size, n in sizes])
+    return probability_of_any(
+        [(binomial_tail(size, prevalence, positives), n) for size, n in sizes]
+    )
 
 
-def likely_most(samples: int, prevalence: float, max_error: float) -> int:
+def positives_quantile(samples: int, prevalence: float, max_error: float) -> int:
     """The fewest positives, but at least one, that one batch of all the samples can allow for."""
 
     def is_enough(positives: int) -> bool:
@@ -101,7 +103,7 @@ class _Planner:
 
     def by_rising_positives(self) -> Iterator[Plan]:
         """Stops once higher maximums have long brought nothing, but ends with the single batch."""
-        in_one_batch = likely_most(self.request.samples, self.prevalence, self.max_error)
+        in_one_batch = positives_quantile(self.request.samples, self.prevalence, self.max_error)
         fewest_pools, since_best, last_batches = None, 0, None
         for positives in range(1, min(in_one_batch, MAX_POSITIVES) + 1):
             batches = self.fewest_batches(positives)
@@ -121,7 +123,7 @@ class _Planner:
         return bisect_left(range(self.request.samples), True, lo=1, key=is_enough)
 
     def error(self, batches: int, positives: int) -> float:
-        return family_error(self.request.samples, self.prevalence, batches, positives)
+        return familywise_error(self.request.samples, self.prevalence, batches, positives)
 
     def priced(self, positives: int, batches: int | None = None) -> list[Plan]:
         """The plan with its smallest design, or nothing if there is none."""

@@ -6,7 +6,7 @@ from .request import Request
 
 
 def binomial_tail(samples: int, prevalence: float, positives: int) -> float:
-    """The chance of more than `positives` among `samples`, summed term by term."""
+    """The probability of more than `positives` among `samples`, summed term by term."""
     if positives < samples * prevalence - 1:
         below = (_log_binomial(samples, prevalence, count) for count in range(positives + 1))
         return 1 - math.fsum(map(math.exp, below))
@@ -19,15 +19,17 @@ def binomial_tail(samples: int, prevalence: float, positives: int) -> float:
     return min(total, 1.0)
 
 
-def chance_of_any(chances: list[tuple[float, int]]) -> float:
-    """The chance that any of independent events happens, given as (chance, how many such)."""
-    if any(chance >= 1 for chance, _ in chances):
+def probability_of_any(probabilities: list[tuple[float, int]]) -> float:
+    """The probability of at least one independent event, each given as (probability, copies)."""
+    if any(probability >= 1 for probability, _ in probabilities):
         return 1.0
-    return 0.0 - math.expm1(sum(copies * math.log1p(-chance) for chance, copies in chances))
+    return 0.0 - math.expm1(
+        sum(copies * math.log1p(-probability) for probability, copies in probabilities)
+    )
 
 
-def count_chances(request: Request) -> list[float]:
-    """The chance of 0, 1, ... positives, given that there are no more than the request allows.
+def count_probabilities(request: Request) -> list[float]:
+    """The probability of 0, 1, ... positives, given that there are no more than the request allows.
 
     Without a prevalence, every set of samples counts equally.
     """
@@ -37,14 +39,14 @@ def count_chances(request: Request) -> list[float]:
     return [weight / math.fsum(weights) for weight in weights]
 
 
-def chance_of_a_positive(pool_size: int, request: Request, counts: list[float]) -> float:
-    """The chance that a pool is positive: by the prevalence, or else by `counts`."""
+def positive_pool_probability(pool_size: int, request: Request, counts: list[float]) -> float:
+    """The probability that a pool is positive: by the prevalence, or else by `counts`."""
     if request.prevalence is not None:
         return -math.expm1(pool_size * math.log1p(-request.prevalence))
     negative, all_outside = counts[0], 1.0
-    for placed, chance in enumerate(counts[1:]):
+    for placed, probability in enumerate(counts[1:]):
         all_outside *= max(request.samples - pool_size - placed, 0) / (request.samples - placed)
-        negative += chance * all_outside
+        negative += probability * all_outside
     return 1 - negative
 
 

@@ -13,14 +13,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .covers import CoverSearch, OutOfEffort
 from .positive_counts import set_count
-from .subsets import all_sets, bits, bitsets, readout_keys
+from .subsets import CoverSearch, SearchLimitReached, all_sets, bits, bitsets, readout_keys
 
 _FIRST_SETS = 50_000
 _OVERLAPS_AT_ONCE = 8_000_000
 
-Twins = tuple[list[int], list[int]]
+Collision = tuple[list[int], list[int]]
 
 
 class Effort(NamedTuple):
@@ -46,12 +45,12 @@ class Proof:
     distances: list[int]
     self_checking: int
     unlimited: bool = False
-    confusable: Twins | None = None
+    confusable: Collision | None = None
 
 
 def prove(matrix: NDArray[np.bool_], effort: Effort) -> Proof:
-    if twins := _confusable(matrix, 1):
-        return Proof([], 0, confusable=twins)
+    if collision := _confusable(matrix, 1):
+        return Proof([], 0, confusable=collision)
     if matrix.size * len(matrix) > effort.products:
         return Proof([1], 0)
     overlaps, closest = _nearest_neighbours(matrix)
@@ -63,13 +62,13 @@ def prove(matrix: NDArray[np.bool_], effort: Effort) -> Proof:
     distances[:1] = [closest]
     if margins[-1]:
         return Proof([*distances, margins[-1]], len(matrix), unlimited=True)
-    twins = None
+    collision = None
     if len(distances) == self_checking:
-        is_settled, twins = _by_brute_force(matrix, self_checking + 1, effort.sets)
-        distances += [1] * (is_settled and twins is None)
+        is_settled, collision = _by_brute_force(matrix, self_checking + 1, effort.sets)
+        distances += [1] * (is_settled and collision is None)
     if len(distances) > self_checking:
-        twins = search.hidden
-    return Proof(distances, self_checking, confusable=twins)
+        collision = search.hidden
+    return Proof(distances, self_checking, confusable=collision)
 
 
 def _nearest_neighbours(matrix: NDArray[np.bool_]) -> tuple[NDArray[np.int64], int]:
@@ -97,7 +96,7 @@ class _Margins:
         self.weights = matrix.sum(axis=1)
         self.own_pools = matrix[:, matrix.sum(axis=0) == 1].sum(axis=1)
         self.searches: dict[int, tuple[CoverSearch, NDArray[np.intp]]] = {}
-        self.hidden: Twins | None = None
+        self.hidden: Collision | None = None
 
     def until_settled(self) -> list[int]:
         """From no others on, until the margin is down to the pools that hold one sample alone."""
@@ -112,7 +111,7 @@ class _Margins:
             try:
                 while least > bounds[sample] and self._leaves_at_most(least - 1, sample, others):
                     least -= 1
-            except OutOfEffort:
+            except SearchLimitReached:
                 return int(bounds[sample])
             if least <= bounds[sample]:
                 break
@@ -146,20 +145,20 @@ class _Margins:
 
 def _by_brute_force(
     matrix: NDArray[np.bool_], positives: int, most_sets: int
-) -> tuple[bool, Twins | None]:
+) -> tuple[bool, Collision | None]:
     """Whether it was settled, and two sets with one readout. The first samples often show some."""
     counts = range(len(matrix) + 1)
     for sets in (_FIRST_SETS, most_sets):
         samples = bisect_right(counts, sets, key=lambda count: set_count(count, positives)) - 1
         if sets > _FIRST_SETS and samples < len(matrix):
             break
-        twins = _confusable(matrix[:samples], positives)
-        if twins or samples == len(matrix):
-            return True, twins
+        collision = _confusable(matrix[:samples], positives)
+        if collision or samples == len(matrix):
+            return True, collision
     return False, None
 
 
-def _confusable(matrix: NDArray[np.bool_], positives: int) -> Twins | None:
+def _confusable(matrix: NDArray[np.bool_], positives: int) -> Collision | None:
     sets = all_sets(len(matrix), positives)
     keys = readout_keys(matrix, sets)
     in_order = np.sort(keys)

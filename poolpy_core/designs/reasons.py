@@ -30,7 +30,7 @@ def plan_reasons(planned: Sequence[Plan], chosen: Option, max_error: float) -> l
         sentences.append(
             f"The cheapest plan that pools in one step is {counted(best.batches, 'batch')} of "
             f"{sizes} samples with up to {counted(best.max_positives, 'positive')} in a batch, in "
-            f"{counted(best.option.pools, 'pool')}. The chance that a batch holds more is "
+            f"{counted(best.option.pools, 'pool')}. The probability that a batch holds more is "
             f"{percent(best.error)} ({percent(max_error)} allowed)."
         )
     if not pays and chosen.method != "individual":
@@ -86,8 +86,8 @@ def _guarantee(option: Option) -> Iterator[str]:
     scope += f" in each of {option.batches:,} batches" if option.batches > 1 else ""
     if later.steps > 1:
         yield (
-            f"It finds {scope} in {_cost(option)}. The chance of needing retests is "
-            f"{percent(later.chance)}."
+            f"It finds {scope} in {_cost(option)}. The probability of needing retests is "
+            f"{percent(later.probability)}."
         )
     else:
         errors = option.errors_tolerated

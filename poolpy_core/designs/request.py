@@ -85,13 +85,13 @@ def checked_request(
     """A Request from a user's values, or an InputError that lists all that is wrong with them."""
     problems = Problems()
 
-    def whole(value: Any, what: str, least: int, most: int, mend: str = "") -> int:
+    def whole(value: Any, what: str, least: int, most: int, fix: str = "") -> int:
         try:
             number = operator.index(int(value) if _is_whole_float(value) else value)
         except TypeError:
             number = least - 1
         if isinstance(value, bool) or not least <= number <= most:
-            hint = mend if number > most else ""
+            hint = fix if number > most else ""
             problems.add(
                 f"{what} must be a whole number from {least} to {most:,}, not {value}.{hint}"
             )
@@ -103,7 +103,7 @@ def checked_request(
 
     count = whole(samples, "the number of samples", 1, MAX_SAMPLES, " Split them into batches.")
     most_positives = min(count, MAX_POSITIVES)
-    mend = " Give a prevalence instead, to get batches." if count > MAX_POSITIVES else ""
+    fix = " Give a prevalence instead, to get batches." if count > MAX_POSITIVES else ""
     share = None
     if prevalence is not None:
         with problems.gathering():
@@ -116,7 +116,7 @@ def checked_request(
     errors = whole(pool_errors, "pool errors", 0, MAX_POOL_ERRORS)
     request = Request(
         samples=count,
-        max_positives=whole(positives, "maximum positives", 1, most_positives, mend),
+        max_positives=whole(positives, "maximum positives", 1, most_positives, fix),
         pool_errors=errors,
         max_pool_size=limit(max_pool_size, "the maximum pool size"),
         max_pools_per_sample=limit(max_pools_per_sample, "the maximum pools per sample"),
@@ -147,10 +147,10 @@ def parse_share(value: float | str, what: str = "the share") -> float:
     share = float(Decimal(repr(number)).scaleb(-2)) if is_percent else number
     if not 0 < share < 1:
         meant_percent = not is_percent and 1 <= number < 100
-        mend = (
+        fix = (
             f"For {text} percent, write {text}%." if meant_percent else "Write it as 0.005 or 0.5%."
         )
-        raise InputError(f"{what} must be above 0 and below 1 (100%), not {text}. {mend}")
+        raise InputError(f"{what} must be above 0 and below 1 (100%), not {text}. {fix}")
     return share
 
 

@@ -14,29 +14,28 @@ import numpy as np
 
 from .code import Code, even_sizes
 from .components import pool_batches
-from .covers import CoverSearch, OutOfEffort
 from .draws import uniform
-from .positive_counts import chance_of_a_positive, count_chances, set_count
+from .positive_counts import count_probabilities, positive_pool_probability, set_count
 from .request import Request
-from .subsets import all_sets, bits, bitsets, readout_keys
+from .subsets import CoverSearch, SearchLimitReached, all_sets, bits, bitsets, readout_keys
 
 # Effort is counted in steps, never in seconds, so that every machine gives the same figures.
-_MOST_SETS = 150_000
-_MOST_TRIALS = 1_000
-_FEWEST_TRIALS = 20
+_MAX_SETS = 150_000
+_MAX_TRIALS = 1_000
+_MIN_TRIALS = 20
 _MEAN_EFFORT = 40
-_MOST_EFFORT = 1_500
-_MOST_SUSPECTS = 300
+_MAX_EFFORT = 1_500
+_MAX_SUSPECTS = 300
 
 ESTIMATES = ("exact", "sampled", "upper bound")
 
 
 @dataclass(frozen=True)
 class Retests:
-    """The mean tests after the first round, the chance of needing any, and the most rounds."""
+    """The mean tests after the first round, the probability of needing any, and the most rounds."""
 
     mean: float = 0.0
-    chance: float = 0.0
+    probability: float = 0.0
     steps: int = 1
     standard_error: float = 0.0
     estimate: str = "exact"
@@ -47,10 +46,10 @@ def retests(code: Code, request: Request) -> Retests:
         return Retests()
     if code.parts is not None:
         return _later_rounds(code, code.parts, request)
-    is_small = set_count(request.samples, request.max_positives) <= _MOST_SETS
+    is_small = set_count(request.samples, request.max_positives) <= _MAX_SETS
     if is_small and not pool_batches(code.words).any():
         return _over_all_sets(code, request)
-    return sampled_retests(code, request, _MOST_TRIALS, stream=0)
+    return sampled_retests(code, request, _MAX_TRIALS, stream=0)
 
 
 def splitting_cost(
@@ -63,7 +62,7 @@ def splitting_cost(
         if size == 1:
             return 0.0, 0
         below = [(cost(part), copies) for part, copies in even_sizes(size, parts(size)).items()]
-        tests = parts(size) * chance_of_a_positive(size, request, counts)
+        tests = parts(size) * positive_pool_probability(size, request, counts)
         tests += sum(copies * later for (later, _), copies in below)
         return tests, 1 + max(rounds for (_, rounds), _ in below)
 
@@ -76,13 +75,13 @@ def sampled_retests(code: Code, request: Request, trials: int, stream: int) -> R
     counts = []
     for positives in _drawn_sets(request, trials, stream):
         counts.append(counter.count(positives))
-        if counter.spent > trials * _MEAN_EFFORT and len(counts) >= _FEWEST_TRIALS:
+        if counter.spent > trials * _MEAN_EFFORT and len(counts) >= _MIN_TRIALS:
             break
     mean = sum(counts) / len(counts)
     variance = math.fsum((count - mean) ** 2 for count in counts) / (len(counts) - 1)
     return Retests(
         mean,
-        chance=sum(map(bool, counts)) / len(counts),
+        probability=sum(map(bool, counts)) / len(counts),
         steps=2,
         standard_error=math.sqrt(variance / len(counts)),
         estimate="upper bound" if counter.cut_short else "sampled",
@@ -90,13 +89,13 @@ def sampled_retests(code: Code, request: Request, trials: int, stream: int) -> R
 
 
 def _later_rounds(code: Code, parts: Callable[[int], int], request: Request) -> Retests:
-    counts = count_chances(request)
+    counts = count_probabilities(request)
     cost = splitting_cost(parts, request, counts)
     sizes = even_sizes(request.samples, code.pools)
     pooled = sum(size * copies for size, copies in sizes.items() if size > 1)
     return Retests(
         mean=sum(copies * cost(size)[0] for size, copies in sizes.items()),
-        chance=chance_of_a_positive(pooled, request, counts) if pooled else 0.0,
+        probability=positive_pool_probability(pooled, request, counts) if pooled else 0.0,
         steps=1 + max(cost(size)[1] for size in sizes),
     )
 
@@ -111,19 +110,19 @@ def _over_all_sets(code: Code, request: Request) -> Retests:
     doubtful = pairs[holding < fitting[pairs // samples]] // samples
     asked = np.bincount(doubtful, minlength=len(fitting))[readout]
     sizes = named.sum(axis=1)
-    weights = np.array(count_chances(request)) / np.bincount(sizes)
+    weights = np.array(count_probabilities(request)) / np.bincount(sizes)
     return Retests(
         mean=math.fsum(weights * np.bincount(sizes, asked)),
-        chance=math.fsum(weights * np.bincount(sizes, asked > 0)),
+        probability=math.fsum(weights * np.bincount(sizes, asked > 0)),
         steps=2 if asked.any() else 1,
     )
 
 
 def _drawn_sets(request: Request, trials: int, stream: int) -> Iterator[set[int]]:
     """Sets of positives, by Floyd's algorithm."""
-    chances = count_chances(request)
-    draws = uniform((trials, len(chances)), request.seed, stream)
-    sizes = np.searchsorted(np.cumsum(chances[:-1]), draws[:, -1])
+    probabilities = count_probabilities(request)
+    draws = uniform((trials, len(probabilities)), request.seed, stream)
+    sizes = np.searchsorted(np.cumsum(probabilities[:-1]), draws[:, -1])
     for size, row in zip(sizes.tolist(), draws.tolist(), strict=True):
         positives: set[int] = set()
         for top, draw in zip(range(request.samples - size, request.samples), row, strict=False):
@@ -154,14 +153,14 @@ class _RetestCounter:
 
     def _in_batch(self, positives: list[int]) -> int:
         search = self.search
-        lit = cleared = 0
+        readout = cleared = 0
         for sample in positives:
-            lit |= search.pools_of[sample]
+            readout |= search.pools_of[sample]
         for pool, samples in enumerate(search.samples_in):
-            if not lit >> pool & 1:
+            if not readout >> pool & 1:
                 cleared |= samples
         suspects = self.everyone ^ cleared
-        truth, room, unexplained = 0, self.max_positives, lit
+        truth, room, unexplained = 0, self.max_positives, readout
         for sample in positives:
             pools = search.pools_of[sample]
             if any(search.samples_in[pool] & suspects == 1 << sample for pool in bits(pools)):
@@ -170,18 +169,18 @@ class _RetestCounter:
             else:
                 truth |= 1 << sample
         suspects &= ~sum(1 << sample for sample in positives) | truth
-        is_hopeless = truth.bit_count() == room > 2 and suspects.bit_count() > _MOST_SUSPECTS
-        allowed = search.effort = _MEAN_EFFORT if is_hopeless else _MOST_EFFORT
+        is_hopeless = truth.bit_count() == room > 2 and suspects.bit_count() > _MAX_SUSPECTS
+        allowed = search.effort = _MEAN_EFFORT if is_hopeless else _MAX_EFFORT
         try:
-            return self._doubtful(unexplained, suspects, truth, room).bit_count() if room else 0
-        except OutOfEffort:
+            return self._candidates(unexplained, suspects, truth, room).bit_count() if room else 0
+        except SearchLimitReached:
             self.cut_short = True
             return suspects.bit_count()
         finally:
             steps = allowed - search.effort + len(search.samples_in) // 8
             self.spent += steps * self.step_cost
 
-    def _doubtful(self, pools: int, suspects: int, truth: int, room: int) -> int:
+    def _candidates(self, pools: int, suspects: int, truth: int, room: int) -> int:
         """Of the sets of up to `room` suspects that cover `pools`, who is in some but not all."""
         search = self.search
         in_all = truth

@@ -14,7 +14,11 @@ rule write_design:
     conda:
         "../../envs/core.yaml"
     params:
-        settings={key: value for key, value in config["design"].items() if key not in ROUND_KEYS},
+        settings={
+            key: value
+            for key, value in config["design"].items()
+            if key not in ROUND_KEYS
+        },
         # In place of an input, so that a design file may be this rule's own output.
         fingerprint=project.design.fingerprint,
     script:

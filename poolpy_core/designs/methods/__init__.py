@@ -1,4 +1,4 @@
-"""A module a method, each with a function from a Request to a Code, or to None if it has none.
+"""The methods. Each is a function from a Request to a Code, or to None if it cannot meet it.
 
 What these functions return is frozen: people have pipetted it. A better construction is a new
 method, and stays out of `auto`.
@@ -7,18 +7,14 @@ method, and stays out of `auto`.
 from functools import partial
 from typing import NamedTuple
 
-from ..fitting import Builder
+from ..bench_limits import Builder
 from . import (
+    adaptive,
     binary,
     chinese_remainder,
     constant_weight,
-    cr_backtrack,
-    cr_special,
-    dorfman,
-    hierarchical,
+    grids,
     individual,
-    matrix,
-    multidim,
     random,
     reed_solomon,
     robust,
@@ -48,12 +44,12 @@ class Method(NamedTuple):
 REGISTRY = {
     "individual": Method(individual.build, "single"),
     "binary": Method(binary.build, "retests"),
-    "matrix": Method(matrix.build, "retests"),
+    "matrix": Method(grids.build_matrix, "retests"),
     **{
         f"multidim-{axes}": Method(
-            partial(multidim.build, axes), "retests", f"{2**axes} samples or more"
+            partial(grids.build_multidim, axes), "retests", f"{2**axes} samples or more"
         )
-        for axes in multidim.DIMENSIONS
+        for axes in grids.DIMENSIONS
     },
     "steiner": Method(steiner.build, "one step"),
     "reed-solomon": Method(reed_solomon.build, "one step"),
@@ -61,11 +57,13 @@ REGISTRY = {
     "union-free": Method(union_free.build, "one step", union_free.NEEDS),
     "std": Method(std.build, "one step"),
     "chinese-remainder": Method(chinese_remainder.build, "one step"),
-    "cr-backtrack": Method(cr_backtrack.build, "one step"),
-    "cr-special": Method(cr_special.build, "one step", cr_special.NEEDS),
+    "cr-backtrack": Method(chinese_remainder.build_backtrack, "one step"),
+    "cr-special": Method(
+        chinese_remainder.build_special, "one step", chinese_remainder.SPECIAL_NEEDS
+    ),
     "random": Method(random.build, "retests", random.NEEDS),
-    "dorfman": Method(dorfman.build, "adaptive"),
-    "hierarchical": Method(hierarchical.build, "adaptive"),
+    "dorfman": Method(adaptive.build_dorfman, "adaptive"),
+    "hierarchical": Method(adaptive.build_hierarchical, "adaptive"),
     "robust": Method(robust.build, "one step", robust.NEEDS),
 }
 # What `auto` chooses from. A later method is compared with these, but never joins them.

@@ -12,7 +12,7 @@ from ..code import NO_POOL, Code, words_of
 from ..positive_counts import set_count
 from ..request import Request
 
-_MOST_PARITY_POOLS = 20
+_MAX_PARITY_POOLS = 20
 
 
 def build(request: Request) -> Code | None:
@@ -50,7 +50,7 @@ def _with_parity(matrix: NDArray[np.bool_], distance: int) -> Code | None:
         if check:
             checks.append(check)
             fewest = np.minimum(fewest, fewest[np.arange(len(fewest)) ^ check] + 1)
-        elif len(fewest) < 2**_MOST_PARITY_POOLS:
+        elif len(fewest) < 2**_MAX_PARITY_POOLS:
             fewest = np.concatenate([fewest, fewest + 1])
         else:
             return None

@@ -11,19 +11,15 @@ from ..positive_counts import information_bound
 from ..request import Request
 from ..retest_costs import sampled_retests
 
-_MOST_SAMPLES = 5_000
-_MOST_POSITIVES = 20
+_MAX_SAMPLES = 5_000
+_MAX_POSITIVES = 20
 _DRAWS = 5
 _TRIALS = 100
-NEEDS = f"at most {_MOST_SAMPLES:,} samples and {_MOST_POSITIVES} positives"
+NEEDS = f"at most {_MAX_SAMPLES:,} samples and {_MAX_POSITIVES} positives"
 
 
 def build(request: Request) -> Code | None:
-    if (
-        request.one_step
-        or request.samples > _MOST_SAMPLES
-        or request.max_positives > _MOST_POSITIVES
-    ):
+    if request.one_step or request.samples > _MAX_SAMPLES or request.max_positives > _MAX_POSITIVES:
         return None
 
     def trial(pools: int, size: int, draw: int) -> tuple[float, int, int, int]:

@@ -14,13 +14,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arithmetic import Field, digits, field_orders, root
+from ..bench_limits import cut_to_size, with_split_pools
 from ..code import Code, Words, layered, smallest
-from ..fitting import cut_to_size, with_split_pools
 from ..request import Request
 
 # Spare words let shortening save pools, and cost memory.
 _SPARE_FACTOR = 8
-_MOST_CELLS = 8_000_000
+_MAX_CELLS = 8_000_000
 _FANO_SHAPE = (7, 3, 7)
 
 
@@ -80,7 +80,7 @@ def _capacity(shape: _Shape) -> int:
 
 
 def _word_count(shape: _Shape, request: Request) -> int:
-    affordable = min(_SPARE_FACTOR * request.samples, _MOST_CELLS // shape.layers)
+    affordable = min(_SPARE_FACTOR * request.samples, _MAX_CELLS // shape.layers)
     return min(shape.order**shape.terms, max(request.samples, affordable))
 
 

@@ -6,8 +6,8 @@ corrects. For peaks it is a constant-weight code in which every swap of two pool
 
 from dataclasses import replace
 
+from ..bench_limits import within_limits
 from ..code import Code, smallest
-from ..fitting import fitted
 from ..request import Request
 from . import constant_weight, individual, robust_peaks, std
 
@@ -21,5 +21,5 @@ def build(request: Request) -> Code | None:
     if request.for_peaks:
         return robust_peaks.build(request)
     strict = replace(request, detects_error=True)
-    codes = (fitted(method, strict) for method in _DISJUNCT)
+    codes = (within_limits(method, strict) for method in _DISJUNCT)
     return smallest(code for code in codes if code and code.distance >= strict.distance)

@@ -15,15 +15,15 @@ from math import comb
 
 import numpy as np
 
+from ..bench_limits import cut_to_size
 from ..code import Code, Words, smallest
 from ..draws import uniform
-from ..fitting import cut_to_size
 from ..request import Request
 from ..swaps import swaps
 from . import constant_weight, steiner
 
 _POOLS_PER_TEN_SAMPLES = 7
-_FEWEST_POOLS_FOR_TRIPLES = 7
+_MIN_POOLS_FOR_TRIPLES = 7
 _MAX_SEARCHED_SAMPLES = 2_000
 # The search builds each code from this many of the emptiest pools.
 _CANDIDATE_POOLS = 12
@@ -45,7 +45,7 @@ def build(request: Request) -> Code | None:
         return packing
     if request.samples > _MAX_SEARCHED_SAMPLES:
         return None
-    has_triples = packing and affordable >= _FEWEST_POOLS_FOR_TRIPLES
+    has_triples = packing and affordable >= _MIN_POOLS_FOR_TRIPLES
     weight = 3 if has_triples and request.fewest_pools(3) <= affordable else 2
     pools = min(affordable, _pools_for_triples(request.samples))
     for size in count(max(pools, request.fewest_pools(weight))):

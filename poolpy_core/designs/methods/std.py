@@ -3,8 +3,8 @@
 import math
 
 from ..arithmetic import digit_count, primes, root
+from ..bench_limits import with_split_pools
 from ..code import Code, smallest
-from ..fitting import with_split_pools
 from ..request import Request
 from .reed_solomon import polynomial_words
 

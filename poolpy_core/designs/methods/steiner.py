@@ -7,15 +7,16 @@ from itertools import combinations, count
 import numpy as np
 
 from ..arithmetic import Field, digits, field_orders
+from ..bench_limits import cut_to_size
 from ..code import Code, Words, smallest
-from ..fitting import cut_to_size
 from ..request import Request
 from .catalogue import stored_codes
-from .greedy_packing import greedy_packing
 
 # Past these, Reed-Solomon codes do about as well, and are quicker to build.
 _LARGEST_PLANE = 23
 _LARGEST_TRIPLE_SYSTEM = 1_000
+_MAX_GREEDY_TRANSFERS = 30_000
+_GREEDY_ATTEMPTS = 8
 
 
 @lru_cache(maxsize=2)
@@ -27,7 +28,7 @@ def build(request: Request) -> Code | None:
             distance = request.distance_of(weight, overlap)
             code = Code(_punctured(words, weight), name, distance, self_checking=True)
             codes.append(cut_to_size(code, request))
-    return smallest([*codes, greedy_packing(request)])
+    return smallest([*codes, _greedy_packing(request)])
 
 
 def _systems(request: Request) -> Iterator[tuple[str, Words, int]]:
@@ -92,3 +93,51 @@ def _inversive_plane(order: int) -> Words:
     circles = moved[:, around_origin].reshape(-1, order + 1)
     lines = np.pad(_affine_plane(order), [(0, 0), (0, 1)], constant_values=order**2)
     return np.concatenate([circles, lines]).astype(np.int32)
+
+
+def _greedy_packing(request: Request) -> Code | None:
+    """Words that share one pool at most, for when the size limit sets the number of pools."""
+    weight = request.weight_for(1)
+    pools = request.fewest_pools(weight)
+    is_roomy = request.pool_size_limit * (weight - 1) < pools
+    if (
+        not is_roomy
+        or weight > request.weight_limit
+        or request.samples * weight > _MAX_GREEDY_TRANSFERS
+    ):
+        return None
+    for _ in range(_GREEDY_ATTEMPTS):
+        if (words := _filled(request, pools, weight)) is not None:
+            distance = request.distance_of(weight, 1)
+            return Code(words, "greedy packing", distance, self_checking=True)
+        pools += 1 + pools // 50
+    return None
+
+
+def _filled(request: Request, pools: int, weight: int) -> Words | None:
+    """Give each sample the emptiest pools that no earlier sample has joined."""
+    # Sets of pools are the bits of integers. The first of `by_size` holds the emptiest.
+    by_size = [(1 << pools) - 1] + [0] * request.pool_size_limit
+    partners = [1 << pool for pool in range(pools)]
+    words = []
+    for _ in range(request.samples):
+        word: list[int] = []
+        chosen = blocked = size = 0
+        while len(word) < weight:
+            if size == len(by_size) - 1:
+                return None
+            if free := by_size[size] & ~blocked:
+                lowest = free & -free
+                by_size[size] ^= lowest
+                by_size[size + 1] |= lowest
+                chosen |= lowest
+                word.append(lowest.bit_length() - 1)
+                blocked |= partners[word[-1]]
+            else:
+                size += 1
+        for pool in word:
+            partners[pool] |= chosen
+        if not by_size[0]:
+            del by_size[0]
+        words.append(word)
+    return np.array(words, np.int32)

@@ -1,12 +1,12 @@
-"""Codes for two or three positives in which every such set lights its own set of pools.
+"""Codes for two or three positives in which every such set gives its own readout.
 
 That asks less than that no sample hides behind such a set, so it takes fewer pools. The price is
 that a readout with a positive too many can pass for a sound one.
 """
 
 from ..arithmetic import Field, digits, field_orders, root
+from ..bench_limits import cut_to_size
 from ..code import Code, Words, layered, smallest
-from ..fitting import cut_to_size
 from ..request import Request
 from .catalogue import stored_codes
 

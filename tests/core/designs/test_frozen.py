@@ -1,6 +1,6 @@
 """The same request gives the same design in every release, because people have pipetted them.
 
-When one of these fails, mend the code. Lines are added to this list, and never changed.
+When one of these fails, fix the code. Lines are added to this list, and never changed.
 """
 
 import pytest

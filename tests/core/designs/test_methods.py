@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from poolpy_core.designs.arithmetic import Field, field_orders
+from poolpy_core.designs.bench_limits import within_limits
 from poolpy_core.designs.code import Code
 from poolpy_core.designs.draws import mixed
-from poolpy_core.designs.fitting import fitted
-from poolpy_core.designs.methods import REGISTRY, chinese_remainder, cr_backtrack
+from poolpy_core.designs.methods import REGISTRY, chinese_remainder
 from poolpy_core.designs.methods.catalogue import catalogue
 from poolpy_core.designs.request import Request
 
@@ -20,7 +20,7 @@ ONE_STEP = [name for name, method in REGISTRY.items() if method.kind == "one ste
 
 
 def build(method, *request, **settings):
-    return fitted(REGISTRY[method].build, Request(*request, **settings))
+    return within_limits(REGISTRY[method].build, Request(*request, **settings))
 
 
 @pytest.mark.parametrize("method", ONE_STEP)
@@ -144,7 +144,7 @@ def test_backtracking_finds_the_smallest_sum(samples, positives):
         for moduli in combinations(powers, count)
         if math.lcm(*moduli) >= samples**positives
     ]
-    assert cr_backtrack.build(request).pools == min(sums)
+    assert chinese_remainder.build_backtrack(request).pools == min(sums)
 
 
 def test_field_orders():

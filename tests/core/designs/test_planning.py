@@ -17,7 +17,7 @@ def test_tails_are_the_binomials(samples, prevalence, positives):
 
 
 @pytest.mark.parametrize(("samples", "prevalence"), [(97, 0.005), (383, 0.01), (1000, 0.002)])
-def test_plans_keep_the_family_error_with_the_lowest_maximum(samples, prevalence):
+def test_plans_keep_the_familywise_error_with_the_lowest_maximum(samples, prevalence):
     def error(count, positives):
         sizes = [len(range(first, samples, count)) for first in range(count)]
         return 1 - math.prod(binom.cdf(positives, sizes, prevalence))

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from poolpy_core.designs import choose_design, split_pool
-from poolpy_core.designs.fitting import fitted
+from poolpy_core.designs.bench_limits import within_limits
 from poolpy_core.designs.methods import REGISTRY
 from poolpy_core.designs.request import Request
 from poolpy_core.designs.retest_costs import _RetestCounter, retests, sampled_retests
@@ -55,7 +55,9 @@ def test_exact_means_over_a_prevalence():
 )
 def test_the_samplers_count_is_the_decoders(method, size):
     design = choose_design(18, max_positives=3, method=method, max_pool_size=size).design
-    counter = _RetestCounter(fitted(REGISTRY[method].build, Request(18, 3, max_pool_size=size)), 3)
+    counter = _RetestCounter(
+        within_limits(REGISTRY[method].build, Request(18, 3, max_pool_size=size)), 3
+    )
     sets = sets_up_to(18, 3)
     assert [counter.count(set(one)) for one in sets] == candidates(design, sets, 3).tolist()
 
@@ -82,8 +84,8 @@ def test_adaptive_means_by_playing_every_case(method):
         pools, tests, rounds = first, 0, 0
         while pools:
             tests, rounds = tests + len(pools), rounds + 1
-            lit = [pool for pool in pools if len(pool) > 1 and positives & set(pool)]
-            pools = [part for pool in lit for part in split(pool)]
+            readout = [pool for pool in pools if len(pool) > 1 and positives & set(pool)]
+            pools = [part for pool in readout for part in split(pool)]
         totals.append(tests)
         steps.append(rounds)
     assert chosen_row(choice)["mean_tests"] == pytest.approx(np.mean(totals))

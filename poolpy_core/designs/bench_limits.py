@@ -11,7 +11,7 @@ from .request import Request
 Builder = Callable[[Request], Code | None]
 
 
-def fitted(build: Builder, request: Request) -> Code | None:
+def within_limits(build: Builder, request: Request) -> Code | None:
     """A method's code within the limits: as it is, with pools split, or in smaller blocks."""
     code = build(request)
     if code is not None and _fits(code, request):

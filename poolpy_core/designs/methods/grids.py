@@ -1,6 +1,8 @@
-"""Samples fill a box of three or more dimensions. Each slice along each axis is a pool."""
+"""Samples fill a grid of two or more dimensions. Each slice along each axis is a pool."""
 
 import math
+
+import numpy as np
 
 from ..arithmetic import digits, root
 from ..code import Code, layered
@@ -9,7 +11,16 @@ from ..request import Request
 DIMENSIONS = range(3, 8)
 
 
-def build(axes: int, request: Request) -> Code | None:
+def build_matrix(request: Request) -> Code:
+    """The rows and columns of a grid that is as square as possible."""
+    rows = root(request.samples, 2)
+    columns = -(-request.samples // rows)
+    distance = request.distance_of(weight=2, overlap=1)
+    words = layered(np.divmod(np.arange(request.samples), columns))
+    return Code(words, f"{rows} x {columns}", distance, self_checking=distance > 0)
+
+
+def build_multidim(axes: int, request: Request) -> Code | None:
     if request.samples < 2**axes:
         return None
     side = root(request.samples, axes)

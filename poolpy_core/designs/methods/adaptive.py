@@ -1,4 +1,4 @@
-"""Each sample is in one pool. Positive pools are split, round after round, down to samples."""
+"""Adaptive designs: each sample is in one pool, and positive pools get further tests."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -9,15 +9,16 @@ from typing import TypeVar
 import numpy as np
 
 from ..code import Code, even_layer, even_sizes, layered
-from ..positive_counts import count_chances
+from ..positive_counts import count_probabilities
 from ..request import Request
 from ..retest_costs import splitting_cost
 
 Member = TypeVar("Member")
 
 
-def build(request: Request) -> Code:
-    return best_partition(request, _parts)
+def build_hierarchical(request: Request) -> Code:
+    """Positive pools are split, round after round, down to single samples."""
+    return _best_partition(request, _parts)
 
 
 def split_pool(members: Sequence[Member]) -> list[list[Member]]:
@@ -32,12 +33,12 @@ def split_pool(members: Sequence[Member]) -> list[list[Member]]:
     return [list(members[start:end]) for start, end in pairwise([0, *ends.tolist()])]
 
 
-def best_partition(request: Request, parts: Callable[[int], int]) -> Code:
+def _best_partition(request: Request, parts: Callable[[int], int]) -> Code:
     """The first round that leads to the fewest tests, then to the fewest rounds."""
     samples = request.samples
-    # With one positive at most, take it to be there: the small chance of none would buy a
+    # With one positive at most, take it to be there: the small probability of none would buy a
     # hundredth of a test with a whole round.
-    counts = [0.0, 1.0] if request.max_positives == 1 else count_chances(request)
+    counts = [0.0, 1.0] if request.max_positives == 1 else count_probabilities(request)
 
     cost = splitting_cost(parts, request, counts)
     # Between counts that give new pool sizes the cost is linear, so only the ends can be best.
@@ -75,3 +76,12 @@ def _best_split(size: int) -> tuple[int, int, int]:
         tests = size * parts + sum(copies * best[0] for best, copies in below)
         options.append((tests, 1 + max(best[1] for best, _ in below), parts))
     return min(options)
+
+
+def build_dorfman(request: Request) -> Code:
+    """Dorfman's two rounds: the samples of a positive pool are retested singly."""
+    return _best_partition(request, _singly)
+
+
+def _singly(size: int) -> int:
+    return size
