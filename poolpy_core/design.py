@@ -26,9 +26,15 @@ def check_size(samples: int, pools: int = 1) -> None:
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Design:
-    """An immutable pooling design: ``matrix[s, p]`` says whether sample s is in pool p.
+    """An immutable pooling design.
 
-    Unnamed samples are S1, S2, ... and unnamed pools P1, P2, ...
+    Parameters
+    ----------
+    matrix : array_like of 0 and 1
+        A row for each sample and a column for each pool. ``matrix[s, p]`` says whether sample s
+        is in pool p.
+    samples, pools : iterable of str, optional
+        Their names. The defaults are S1, S2, ... and P1, P2, ...
     """
 
     matrix: NDArray[np.bool_]

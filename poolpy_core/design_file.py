@@ -34,7 +34,17 @@ _Parts = tuple[NDArray[np.bool_], Sequence[str] | None, Sequence[str] | None]
 
 
 def read_design(source: Source) -> Design:
-    """Read a design: a table of samples and pools either way round, or each sample's pools."""
+    """Read a design from CSV, TSV or Excel.
+
+    Parameters
+    ----------
+    source : str, Path or Upload
+        A table of samples and pools, either way round, or a list of each sample's pools.
+
+    Returns
+    -------
+    Design
+    """
     grid = _names_first(_without_preamble(read_grid(source)))
     matrix, samples, pools = _listed(grid) or _tabulated(grid)
     try:
@@ -49,7 +59,15 @@ def read_design(source: Source) -> Design:
 
 
 def write_design(design: Design, path: str | Path) -> None:
-    """Write a design as CSV, with the header ``sample,<pool>,<pool>...``."""
+    """Write a design as CSV, with the header ``sample,<pool>,<pool>...``.
+
+    Parameters
+    ----------
+    design : Design
+        The design to write.
+    path : str or Path
+        The file, which is replaced only once the new one is complete.
+    """
     with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
         writer = text_writer(stream, ",")
         writer.writerow(["sample", *map(spreadsheet_safe, design.pools)])

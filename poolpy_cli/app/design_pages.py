@@ -13,28 +13,42 @@ from poolpy_cli.app.workspace import Workspace
 from poolpy_cli.commands.design import command as design_command
 from poolpy_cli.design_flags import count_or_names
 from poolpy_core import Design, InputError, read_design, write_design
-from poolpy_core.designs import Choice, choose_design, describe, read_samples
+from poolpy_core.designs import Choice, choose_design, describe, read_families, read_samples
+from poolpy_core.designs.guarantees import describe_risks
+from poolpy_core.designs.phrases import rounded_risk
 from poolpy_core.tables import Upload
 
-_LIMITS = ("one_step", "max_pool_size", "max_pools_per_sample", "pool_errors", "for_peaks")
+_LIMITS = (
+    "one_step",
+    "max_pool_size",
+    "max_pools_per_sample",
+    "max_dilution",
+    "pool_errors",
+    "for_peaks",
+)
 
 
 def plan_page(workspace: Workspace) -> Iterator[dict[str, Any]]:
-    call = _request(workspace)
-    name = "plan" if "prevalence" in call.options else "compare"
-    yield {"choice": _choice(call), "commands": [call.line(name)]}
+    call = _recommended(workspace)
+    by_prevalence = "prevalence" in call.options
+    if by_prevalence:
+        call.options["one_step"] = True  # As in `poolpy plan`.
+    yield {"choice": _choice(call), "commands": [call.line("plan" if by_prevalence else "compare")]}
 
 
 def compare_page(workspace: Workspace) -> Iterator[dict[str, Any]]:
     if upload := workspace.uploads.get("design"):
-        check = Call().line("check", upload.name)
-        yield {"description": describe(read_design(upload)), "commands": [check]}
+        design = read_design(upload)
+        description = [*describe(design), describe_risks(design)]
+        yield {"description": description, "commands": [Call().line("check", upload.name)]}
         return
-    everything, own = _request(workspace, "objective"), _request(workspace, "objective", "method")
+    everything, own = _recommended(workspace), _own(workspace)
     recommended = _choice(everything)
     method = own.options.get("method", recommended.method)
     yield {
         "recommended": recommended,
+        "methods": recommended.comparison.join(recommended.risks),
+        "rounded_risk": rounded_risk,
         "plot": tests_against_pool_size(recommended.comparison, method),
         "commands": [everything.line("compare"), own.line("design", out="design.csv")],
     }
@@ -47,7 +61,7 @@ def current_design(workspace: Workspace) -> Design:
 
 
 def current_choice(workspace: Workspace) -> Choice:
-    return _choice(_request(workspace, "objective", "method"))
+    return _choice(_own(workspace))
 
 
 def design_name(workspace: Workspace) -> str:
@@ -74,12 +88,32 @@ def sample_names(workspace: Workspace) -> Upload | None:
     )
 
 
+def _recommended(workspace: Workspace) -> Call:
+    """The robust design, unless the user has named an objective or no robust design is possible."""
+    call = _request(workspace, "objective")
+    if "objective" in call.options:
+        return call
+    robust = Call(call.options | {"method": "robust"}, [*call.words, "--method", "robust"])
+    try:
+        _choice(robust)
+    except InputError:
+        return call
+    return robust
+
+
+def _own(workspace: Workspace) -> Call:
+    is_named = workspace.text("method")
+    return _request(workspace, "objective", "method") if is_named else _recommended(workspace)
+
+
 def _request(workspace: Workspace, *more: str) -> Call:
     by_prevalence = workspace.text("basis") == "prevalence"
     basis = ("prevalence", "max_error") if by_prevalence else ("max_positives",)
     call = read_call(design_command, workspace, [*basis, *_LIMITS, *more])
     names, count = sample_names(workspace), workspace.text("samples")
     call.options["samples"] = tuple(read_samples(names)) if names else _count(count)
+    if names and (families := read_families(names)):
+        call.options["families"] = tuple(families)
     call.words[:0] = ["--samples", names.name if names else count]
     return call
 

@@ -22,6 +22,9 @@ design:
   file: design.csv
 
 {robot}
+align:
+  trim_adapters: auto # trims a lane if its reads run into adapter
+
 # After sequencing: put your files' paths into libraries.tsv, remove the # from the lines below,
 # and run again.
 

@@ -1,5 +1,6 @@
 import sys
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -7,6 +8,8 @@ from poolpy_cli import design_flags as flags
 from poolpy_cli.output import emit_table, refuse_overwriting, say
 from poolpy_core import read_design
 from poolpy_core.designs import check_table, describe, guarantee
+from poolpy_core.designs.dilution import check_max_dilution, dilution_warnings
+from poolpy_core.designs.guarantees import describe_risks
 
 
 @click.command("check")
@@ -23,19 +26,34 @@ from poolpy_core.designs import check_table, describe, guarantee
     metavar="E",
     help="Exit 1 unless the answer is proved to survive so many wrong pools in a batch.",
 )
+@flags.max_dilution
 @click.option("--thorough", is_flag=True, help="Allow the proof minutes rather than seconds.")
 @flags.out
 def command(
-    path: Path, max_positives: int | None, pool_errors: int | None, thorough: bool, out: Path | None
+    path: Path,
+    max_positives: int | None,
+    pool_errors: int | None,
+    max_dilution: float | None,
+    thorough: bool,
+    out: Path | None,
 ) -> None:
-    """Say what a design guarantees, whoever made it. All is derived from its cells."""
+    """Say what any design guarantees, and how likely it is to give a wrong answer after a slip.
+
+    The probabilities are for decoding with --max-positives and --pool-errors. Their defaults are
+    the most positives that the design identifies, and no wrong pool.
+    """
     refuse_overwriting(out, path)
+    check_max_dilution(max_dilution)
     design = read_design(path)
-    table = check_table(design, thorough=thorough)
+    limits: dict[str, Any] = {"max_positives": max_positives, "pool_errors": pool_errors or 0}
+    table = check_table(design, thorough=thorough, **limits)
     if out is None and sys.stdout.isatty():
         table = table.astype(object).melt(var_name="property")
     emit_table(table, out)
     say("\n".join(describe(design, thorough=thorough)))
+    say(describe_risks(design, thorough=thorough, **limits))
+    for warning in dilution_warnings(int(design.pool_sizes.max()), max_dilution):
+        say(f"Warning: {warning}")
     found = guarantee(design, thorough=thorough)
     if not found.exact and not thorough:
         say("--thorough searches further.")

@@ -11,6 +11,7 @@ from poolpy_cli import design_flags as flags
 from poolpy_cli.output import emit_table, refuse_overwriting, say
 from poolpy_core import InputError
 from poolpy_core.designs import choose_design, sweep
+from poolpy_core.designs.phrases import rounded_risk
 
 _RANGE = re.compile(r"(\d{1,9})(?:-|:|\.\.)(\d{1,9})(?::(\d{1,9}))?", re.ASCII)
 # 96,384 is a list, and 1,536 and 10,000 are counts.
@@ -24,10 +25,11 @@ _SHOWN = {
     "pools": "pools",
     "mean_tests": "mean\ntests",
     "steps": "steps",
-    "second_round": "second\nround",
     "largest_pool": "largest\npool",
     "pools_per_sample": "pools a\nsample",
-    "unbeaten": "unbeaten",
+    "risk_extra_positive": "extra\npos.",
+    "risk_wrong_pool": "wrong\npool",
+    "swap_shows": "swap\nshows",
 }
 
 
@@ -43,6 +45,7 @@ _SHOWN = {
 )
 @flags.prevalence()
 @flags.max_error
+@flags.method
 @flags.objective
 @flags.bench
 @flags.out
@@ -58,21 +61,24 @@ def command(
     """Show every pooling method side by side, best first.
 
     Mean tests include retests. They are averaged over the prevalence, or else over all sets of up
-    to D positives. Ranges of samples and positives give a sweep.
+    to D positives. Risks are the probability of a wrong answer after one slip. Ranges of samples
+    and positives give a sweep, without the risks.
     """
     refuse_overwriting(out, Path(samples))
     sizes, maximums = _numbers(samples, "--samples"), _maximums(max_positives)
-    given = flags.count_or_names(samples) if sizes is None else sizes[0]
-    if sizes is None and len(maximums) < 2 and plot is None:
-        choice = choose_design(given, max_positives=next(iter(maximums), None), **settings)
-        _emit(choice.comparison, out)
+    given = flags.sample_arguments(samples) if sizes is None else {}
+    if given and len(maximums) < 2 and plot is None:
+        choice = choose_design(**given, max_positives=next(iter(maximums), None), **settings)
+        _emit(choice.comparison.join(choice.risks), out)
         say("\n".join(choice.reasons))
         return
     if not maximums or settings["prevalence"] is not None:
         raise InputError("a sweep or a plot needs --max-positives, and takes no --prevalence.")
     if plot is not None and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"{plot}: end the plot's name with .png, .svg or .pdf.")
-    table = sweep(sizes or [given if isinstance(given, int) else len(given)], maximums, **settings)
+    if sizes is None:
+        sizes = [len(names) if isinstance(names := given["samples"], list) else names]
+    table = sweep(sizes, maximums, **settings)
     _emit(table, out)
     if plot is not None:
         from poolpy_cli.sweep_plot import draw_sweep
@@ -110,10 +116,15 @@ def _numbers(text: str, flag: str) -> Sequence[int] | None:
 def _emit(table: pd.DataFrame, out: Path | None) -> None:
     if out is None and sys.stdout.isatty():
         hedge = table["estimate"].map({"exact": "", "sampled": "~", "upper bound": "<"})
-        table = table.assign(
-            mean_tests=hedge + table["mean_tests"].map("{:.1f}".format),
-            second_round=table["second_round"].map("{:.0%}".format),
-        )
+        table = table.assign(mean_tests=hedge + table["mean_tests"].map("{:.1f}".format))
+        say("~ is sampled, and < is an upper bound. --out writes more columns.")
+        if "swap_shows" in table:
+            either = table[["risk_false_negative", "risk_false_positive"]].max(axis=1)
+            table["risk_wrong_pool"] = either.map(rounded_risk)
+            table["risk_extra_positive"] = table["risk_extra_positive"].map(rounded_risk)
+            say(
+                "The percentages are the probability of a wrong answer with one extra positive, "
+                "and with one wrong pool of the worse kind."
+            )
         table = table.filter(list(_SHOWN)).rename(columns=_SHOWN)
-        say("~ is sampled, and < an upper bound. --out writes more columns.")
     emit_table(table, out)

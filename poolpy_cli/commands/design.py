@@ -8,7 +8,8 @@ import pandas as pd
 from poolpy_cli import design_flags as flags
 from poolpy_cli.output import emit_table, refuse_overwriting, say
 from poolpy_core import write_design
-from poolpy_core.designs import METHODS, choose_design
+from poolpy_core.designs import choose_design
+from poolpy_core.designs.sample_names import warn_of_wells
 
 
 @click.command("design")
@@ -16,7 +17,7 @@ from poolpy_core.designs import METHODS, choose_design
 @flags.max_positives
 @flags.prevalence()
 @flags.max_error
-@click.option("--method", default="auto", metavar="NAME", help=f"One of {', '.join(METHODS)}.")
+@flags.method
 @flags.objective
 @flags.bench
 @click.option(
@@ -29,15 +30,20 @@ def command(samples: str, out: Path | None, **settings: Any) -> None:
     the same design in every release.
     """
     refuse_overwriting(out, Path(samples))
-    choice = choose_design(flags.count_or_names(samples), **settings)
+    choice = choose_design(**flags.sample_arguments(samples), **settings)
     design = choice.design
     say("\n".join(choice.reasons))
+    if Path(samples).is_file():
+        warn_of_wells(samples)
     if out is None:
         cells = pd.DataFrame(design.matrix.view("uint8"), design.samples, design.pools)
         emit_table(cells.reset_index(names="sample"))
         return
     write_design(design, out)
     say(f"Wrote {out}, with the fingerprint {design.fingerprint}.")
+    if settings["for_peaks"]:
+        say("To use it, give it as design.file in a project's config.yaml.")
+        return
     decode = ["poolpy", "decode", str(out), "READOUTS"]
     if choice.comparison.query("chosen")["steps"].item() > 1:
         decode += ["--next-round", "round2.csv"]

@@ -25,7 +25,10 @@ _NAMES = sorted({"demo", *(path.parent.name for path in _EXAMPLES.glob("*/config
     "and paper is the PoolPy paper's experiment.",
 )
 def command(folder: Path, example: str) -> None:
-    """Write a project folder with a commented config and sheets. No file is overwritten."""
+    """Write a project folder with a commented config and sheets. No file is overwritten.
+
+    The template uses the robust design.
+    """
     if example == "demo":
         from poolpy_seq.simulation.demo import write_demo
 

@@ -1,7 +1,9 @@
+import shlex
 from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from poolpy_cli import design_flags as flags
 from poolpy_cli.output import emit_table, refuse_overwriting, say
@@ -13,15 +15,30 @@ from poolpy_core.designs import choose_design
 @flags.prevalence(required=True)
 @flags.max_error
 @flags.max_positives
+@flags.method
 @flags.bench
 @flags.out
-def command(samples: str, out: Path | None, **settings: Any) -> None:
-    """Choose batches and maximum positives from a prevalence.
+@click.pass_context
+def command(context: click.Context, samples: str, out: Path | None, **settings: Any) -> None:
+    """Choose batches and maximum positives from a prevalence, for an answer in one step.
 
-    A row is a plan that keeps within the allowed error, with the pools of its smallest one-step
-    design. `poolpy design` with the same flags writes the design that is chosen.
+    A row is a plan that keeps within the allowed error, with the pools of its smallest design.
+    The cheapest is recommended, and the last line is the command that writes its design.
     """
     refuse_overwriting(out, Path(samples))
-    choice = choose_design(flags.count_or_names(samples), **settings)
+    choice = choose_design(**flags.sample_arguments(samples), **settings | {"one_step": True})
     emit_table(choice.plan, out)
     say("\n".join(choice.reasons))
+    if not (settings["one_step"] or settings["for_peaks"] or settings["pool_errors"]):
+        say("If you can test in several rounds, `poolpy compare` may show cheaper designs.")
+    say(f"Write this design with: {_design_command(context)}")
+
+
+def _design_command(context: click.Context) -> str:
+    words = ["poolpy", "design"]
+    for option in context.command.params:
+        name, value = str(option.name), context.params[str(option.name)]
+        is_given = context.get_parameter_source(name) is not ParameterSource.DEFAULT
+        if is_given and name not in ("out", "one_step"):
+            words += [option.opts[0]] if value is True else [option.opts[0], str(value)]
+    return shlex.join([*words, "--one-step", "--out", "design.csv"])

@@ -70,6 +70,12 @@ def comparison_table(options: Sequence[Option], chosen: Option) -> pd.DataFrame:
     )
 
 
+def risk_table(options: Sequence[Option]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {**option.risks.columns(), "swap_shows": option.swap_shows} for option in options
+    )
+
+
 def _counts(option: Option) -> tuple[float, ...]:
     """Everything that is compared, with less being better."""
     return (

@@ -10,17 +10,47 @@ from .code import NO_POOL, Words, words_of
 
 
 class Batch(NamedTuple):
-    """Row and column numbers in the design's matrix."""
+    """A block of a design that shares no sample or pool with the rest.
+
+    Attributes
+    ----------
+    samples, pools : ndarray of int
+        Its row and column numbers in the design's matrix.
+    """
 
     samples: NDArray[np.intp]
     pools: NDArray[np.intp]
 
 
 def batches(design: Design) -> list[Batch]:
-    """The design's blocks, in the order of their pools. Untested samples are in none."""
-    if not design.matrix.any():
+    """Split a design into its independent blocks.
+
+    Parameters
+    ----------
+    design : Design
+        Any design.
+
+    Returns
+    -------
+    list of Batch
+        The blocks in the order of their pools. Samples that are in no pool are in none.
+    """
+    return _blocks(design.matrix)
+
+
+def distinct_batches(matrix: NDArray[np.bool_]) -> list[tuple[Batch, NDArray[np.bool_]]]:
+    """Each batch that is not a copy of an earlier one, with its cells."""
+    distinct: dict[object, tuple[Batch, NDArray[np.bool_]]] = {}
+    for batch in _blocks(matrix):
+        block = matrix[batch.samples][:, batch.pools]
+        distinct.setdefault((block.shape, np.packbits(block).tobytes()), (batch, block))
+    return list(distinct.values())
+
+
+def _blocks(matrix: NDArray[np.bool_]) -> list[Batch]:
+    if not matrix.any():
         return []
-    words = words_of(design.matrix)
+    words = words_of(matrix)
     of_pool = pool_batches(words)
     of_sample = np.append(of_pool, NO_POOL)[words[:, 0]]
     samples, pools = _groups(of_sample), _groups(of_pool)

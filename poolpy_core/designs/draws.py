@@ -1,5 +1,7 @@
 """Seeded random numbers of our own (SplitMix64), since a library's may change between versions."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,3 +20,12 @@ def uniform(shape: tuple[int, int], seed: int, stream: int) -> NDArray[np.float6
     start = mixed(np.array([seed << 32 | stream], np.uint64))
     states = start + np.arange(1, shape[0] * shape[1] + 1, dtype=np.uint64) * _STEP
     return (mixed(states) >> np.uint64(11)).reshape(shape) / 2.0**53
+
+
+def drawn_set(samples: int, size: int, draws: Sequence[float]) -> set[int]:
+    """A uniformly drawn set from the first `size` of `draws`, by Floyd's algorithm."""
+    members: set[int] = set()
+    for top, draw in zip(range(samples - size, samples), draws, strict=False):
+        sample = int(draw * (top + 1))
+        members.add(top if sample in members else sample)
+    return members

@@ -9,19 +9,29 @@ import pandas as pd
 
 from ..design import Design
 from ..errors import listing
-from .components import Batch, batches
+from .code import words_of
+from .components import Batch, batches, distinct_batches
 from .phrases import counted
 from .proofs import THOROUGH, USUAL, Proof, prove
+from .risks import Risks, matrix_risks
+from .swaps import MAX_SWAP_POOLS, every_swap_shows, swaps
 
 
 @dataclass(frozen=True)
 class Guarantee:
-    """What holds in every batch of a design. All of it is proved.
+    """What is proved of every batch of a design, as `guarantee` returns it.
 
-    `max_positives` are identified in one step: no two sets of so many give the same readout. Up to
-    `self_checking` positives, a readout with more is never taken for one with fewer. `confusable`
-    is two sets of samples with one readout, which show why `max_positives` is no higher. `exact`
-    is False if the effort ran out first, so that it might be.
+    Attributes
+    ----------
+    max_positives : int
+        The most positives that are identified in one step (the design is separable).
+    self_checking : int
+        Up to this many positives, a readout with more is never taken for one with fewer (the
+        design is disjunct).
+    exact : bool
+        False if the search was cut short, so that the design may identify more.
+    confusable : pair of tuples of str, or None
+        Two sets of samples with one readout, which show why `max_positives` is no higher.
     """
 
     max_positives: int
@@ -31,7 +41,18 @@ class Guarantee:
     _distances: tuple[int, ...]
 
     def errors_tolerated(self, positives: int) -> int:
-        """The wrong pools in a batch that so many positives survive; -1 past `max_positives`."""
+        """Count the wrong pools in a batch that the answer survives.
+
+        Parameters
+        ----------
+        positives : int
+            The most positives in the batch.
+
+        Returns
+        -------
+        int
+            The number of wrong pools, or -1 if `positives` is above `max_positives`.
+        """
         if positives > self.max_positives or not self._distances:
             return -1
         return (self._distances[min(max(positives, 1), len(self._distances)) - 1] - 1) // 2
@@ -39,7 +60,20 @@ class Guarantee:
 
 @lru_cache(maxsize=2)
 def guarantee(design: Design, *, thorough: bool = False) -> Guarantee:
-    """The weakest batch's guarantee. Takes seconds at most, or minutes if thorough."""
+    """Prove what a design guarantees, from its cells alone.
+
+    Parameters
+    ----------
+    design : Design
+        Any design.
+    thorough : bool
+        Allow the proof minutes rather than seconds.
+
+    Returns
+    -------
+    Guarantee
+        That of the weakest batch.
+    """
     if not design.pools_per_sample.all():
         untested = design.samples[int(design.pools_per_sample.argmin())]
         return Guarantee(0, 0, True, ((), (untested,)), ())
@@ -64,9 +98,34 @@ def guarantee(design: Design, *, thorough: bool = False) -> Guarantee:
     return Guarantee(most, self_checking, bool(confusable or not limited), confusable, distances)
 
 
-def check_table(design: Design, *, thorough: bool = False) -> pd.DataFrame:
-    """The design's sizes and guarantee as one row."""
+def check_table(
+    design: Design,
+    *,
+    thorough: bool = False,
+    max_positives: int | None = None,
+    pool_errors: int = 0,
+) -> pd.DataFrame:
+    """Tabulate a design's sizes, guarantee and probabilities of a wrong answer.
+
+    Parameters
+    ----------
+    design : Design
+        Any design.
+    thorough : bool
+        Allow the proof minutes rather than seconds.
+    max_positives : int, optional
+        The maximum that the design will be decoded with, on which the probabilities depend. The
+        default is the most that it identifies.
+    pool_errors : int
+        The wrong pools that it will be decoded with.
+
+    Returns
+    -------
+    DataFrame
+        The one row of `poolpy check`.
+    """
     found = guarantee(design, thorough=thorough)
+    positives, risks = _risks(design, thorough, max_positives, pool_errors)
     row = {
         "samples": len(design.samples),
         "pools": len(design.pools),
@@ -78,12 +137,28 @@ def check_table(design: Design, *, thorough: bool = False) -> pd.DataFrame:
         "self_checking_up_to": found.self_checking,
         "exact": found.exact,
         "fingerprint": design.fingerprint,
+        "risk_positives": positives,
+        **risks.columns(),
+        "swap_shows": _swap_shows(design),
     }
     return pd.DataFrame([row])
 
 
 def describe(design: Design, *, thorough: bool = False) -> list[str]:
-    """The design's guarantee, and what is amiss with it, in sentences."""
+    """Describe a design's flaws, its guarantee and whether a swap of two pools would show.
+
+    Parameters
+    ----------
+    design : Design
+        Any design.
+    thorough : bool
+        Allow the proof minutes rather than seconds.
+
+    Returns
+    -------
+    list of str
+        Whole sentences.
+    """
     found = guarantee(design, thorough=thorough)
     sentences = _flaws(design)
     if found.max_positives == len(design.samples):
@@ -99,18 +174,58 @@ def describe(design: Design, *, thorough: bool = False) -> list[str]:
         sentences.append("Not even one positive is sure to be identified without retests.")
     if not found.exact:
         sentences.append("The search was cut short, so the design may do better than this.")
-    return sentences
+    return sentences + _swap_sentences(design)
+
+
+def describe_risks(
+    design: Design,
+    *,
+    thorough: bool = False,
+    max_positives: int | None = None,
+    pool_errors: int = 0,
+) -> str:
+    """The probabilities of a wrong answer that `check_table` gives, as a sentence."""
+    positives, risks = _risks(design, thorough, max_positives, pool_errors)
+    return f"{risks.sentence(positives)}."
+
+
+@lru_cache(maxsize=2)
+def _risks(design: Design, thorough: bool, positives: int | None, errors: int) -> tuple[int, Risks]:
+    found = guarantee(design, thorough=thorough)
+    # A design that identifies any number of positives has no maximum to be decoded with.
+    is_unlimited = found.max_positives == len(design.samples)
+    positives = positives or (1 if is_unlimited else max(found.max_positives, 1))
+    distances = found._distances[:positives]
+    if not errors and found.self_checking >= positives and min(distances) > 1:
+        return positives, Risks()
+    return positives, matrix_risks(design.matrix, positives, errors)
+
+
+def _swap_shows(design: Design) -> bool | None:
+    return every_swap_shows(words_of(design.matrix)) if design.matrix.any() else False
+
+
+def _swap_sentences(design: Design) -> list[str]:
+    shows = _swap_shows(design)
+    if shows is None or len(design.pools) < 2:
+        return []
+    if shows:
+        return ["Every swap of two pools turns some sample's pattern into one that no sample has."]
+    if design.pools_per_sample.max() <= 1 or len(design.pools) > MAX_SWAP_POOLS:
+        return ["A swap of two pools would exchange their samples, and would not show."]
+    effects = swaps(words_of(design.matrix))
+    one, other = (design.pools[pool] for pool in effects.hidden[0])
+    return [
+        f"Of the {len(effects.pools):,} possible swaps of two pools, {len(effects.hidden):,} would "
+        f"not show, such as {one} with {other}: samples would be exchanged without any warning."
+    ]
 
 
 def _proofs(design: Design, thorough: bool) -> list[tuple[Batch, Proof]]:
-    """A proof for each batch that is not a copy of an earlier one."""
-    distinct: dict[object, tuple[Batch, np.ndarray]] = {}
-    for batch in batches(design):
-        block = design.matrix[batch.samples][:, batch.pools]
-        distinct.setdefault((block.shape, np.packbits(block).tobytes()), (batch, block))
+    distinct = distinct_batches(design.matrix)
     effort = THOROUGH if thorough else USUAL
     effort = effort._replace(steps=effort.steps // len(distinct))
-    return [(batch, prove(block, effort)) for batch, block in distinct.values()]
+    return [(batch, prove(block, effort)) for batch, block in distinct]
 
 
 def _promises(found: Guarantee, batch_count: int) -> list[str]:
@@ -130,19 +245,21 @@ def _promises(found: Guarantee, batch_count: int) -> list[str]:
         one, other = (" + ".join(names) for names in found.confusable)
         sentences.append(f"It can fail with more: {one} gives the same readout as {other}.")
     if found.self_checking >= most:
-        sentences.append(f"If all pools are right, more than {most} are never taken for fewer.")
+        sentences.append(f"If all pools are right, a readout with more than {most} is noticed.")
     else:
-        sentences.append(f"More than {most} can look like fewer, and the wrong samples be named.")
+        sentences.append(f"With more than {most}, the readout can name the wrong samples.")
     return sentences
 
 
 def _flaws(design: Design) -> list[str]:
     sentences = []
     if untested := list(compress(design.samples, design.pools_per_sample == 0)):
-        sentences.append(f"In no pool, and so never tested: {listing(untested)}.")
+        sentences.append(f"These are in no pool, and so are never tested: {listing(untested)}.")
     if empty := list(compress(design.pools, design.pool_sizes == 0)):
         sentences.append(f"These pools are empty: {listing(empty)}.")
     if design.pools_per_sample.max() > 1 and (twins := design.indistinguishable()):
         groups = [" = ".join(group[:4]) for group in twins]
-        sentences.append(f"In the same pools, and so never told apart: {listing(groups)}.")
+        sentences.append(
+            f"These are in the same pools, and cannot be told apart: {listing(groups)}."
+        )
     return sentences

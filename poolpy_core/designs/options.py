@@ -13,17 +13,23 @@ from .methods import AUTO_METHODS, REGISTRY
 from .positive_counts import probability_of_any
 from .request import Request
 from .retest_costs import ESTIMATES, Retests, retests
+from .risks import Risks, code_risks, worst
+from .swaps import every_swap_shows
 
 METHODS = ("auto", "multidim", *REGISTRY)
 
 
 @dataclass(frozen=True)
 class Option:
-    """A method's codes for all the samples: one for each size of batch, with how many there are."""
+    """A method's codes for all the samples: one for each size of batch, with how many there are.
+
+    `order` says which word each sample gets, if they do not take them in turn.
+    """
 
     method: str
     request: Request
     blocks: tuple[tuple[Code, int], ...]
+    order: tuple[int, ...] | None = None
 
     @property
     def codes(self) -> list[Code]:
@@ -84,8 +90,21 @@ class Option:
             estimate=max((one.estimate for one, _ in each), key=ESTIMATES.index),
         )
 
+    @cached_property
+    def risks(self) -> Risks:
+        limits = self.request.max_positives, self.request.pool_errors
+        return worst(code_risks(code, *limits) for code in self.codes)
+
+    @cached_property
+    def swap_shows(self) -> bool | None:
+        """Whether every swap of two pools is visible. None if there are too many pools to say."""
+        # Two copies of a block have every kind of swap that more copies have.
+        blocks = [code for code, copies in self.blocks for _ in range(min(copies, 2))]
+        return every_swap_shows(side_by_side(blocks).words)
+
     def code(self) -> Code:
-        return side_by_side([code for code, copies in self.blocks for _ in range(copies)])
+        code = side_by_side([code for code, copies in self.blocks for _ in range(copies)])
+        return code if self.order is None else replace(code, words=code.words[list(self.order)])
 
 
 def method_names(method: str) -> list[str]:

@@ -37,6 +37,7 @@ class Plan:
     max_positives: int
     error: float
     option: Option
+    is_chosen: bool = False
 
 
 def familywise_error(samples: int, prevalence: float, batches: int, positives: int) -> float:
@@ -77,8 +78,13 @@ def cost(plan: Plan) -> tuple[int, float]:
     return plan.option.pools, round(plan.error, 12)
 
 
+def best_plan(found: Sequence[Plan]) -> Plan:
+    """The plan that the chosen design carries out, or else the cheapest."""
+    return min(found, key=lambda plan: (not plan.is_chosen, cost(plan)))
+
+
 def plan_table(found: Sequence[Plan], samples: int) -> pd.DataFrame:
-    cheapest = min(found, key=cost)
+    cheapest = best_plan(found)
     return pd.DataFrame(
         {
             "batches": plan.batches,

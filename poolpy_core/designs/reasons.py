@@ -6,7 +6,7 @@ from .code import even_sizes
 from .methods import REGISTRY
 from .options import Option
 from .phrases import counted, percent
-from .planning import Plan, cost
+from .planning import Plan, best_plan
 
 _AIMS = {
     "tests": "needs the fewest tests",
@@ -23,17 +23,15 @@ def plan_reasons(planned: Sequence[Plan], chosen: Option, max_error: float) -> l
         f"{samples * prevalence:,.3g} positives on average."
     ]
     pooled = [plan for plan in planned if plan.option.method != "individual"]
-    best = min(pooled, key=cost, default=None)
-    pays = best is not None and best.option.saves_tests
-    if best is not None and (pays or REGISTRY[chosen.method].needs_maximum):
+    best = best_plan(pooled) if pooled else None
+    if best is not None and REGISTRY[chosen.method].needs_maximum:
         sizes = " or ".join(f"{size:,}" for size in sorted(even_sizes(samples, best.batches)))
         sentences.append(
-            f"The cheapest plan that pools in one step is {counted(best.batches, 'batch')} of "
-            f"{sizes} samples with up to {counted(best.max_positives, 'positive')} in a batch, in "
-            f"{counted(best.option.pools, 'pool')}. The probability that a batch holds more is "
-            f"{percent(best.error)} ({percent(max_error)} allowed)."
+            f"The plan is {counted(best.batches, 'batch')} of {sizes} samples, with up to "
+            f"{counted(best.max_positives, 'positive')} in a batch. The probability that a batch "
+            f"holds more is {percent(best.error)} ({percent(max_error)} allowed)."
         )
-    if not pays and chosen.method != "individual":
+    if chosen.method != "individual" and not any(plan.option.saves_tests for plan in pooled):
         sentences.append("In one step, testing each sample singly is cheaper than any pooling.")
     return sentences
 
@@ -56,9 +54,29 @@ def choice_reasons(chosen: Option, offered: Sequence[Option], objective: str | N
             f"Testing each sample singly ({counted(request.samples * request.distance, 'test')}) "
             "is cheaper than this design, or as cheap."
         )
-    if not request.for_peaks:
+    if not request.for_peaks and chosen.method != "robust":
         sentences += _alternatives(chosen, offered, named=objective is None)
     return sentences
+
+
+def risk_reason(chosen: Option, robust: Option | None) -> str:
+    """One line on what auto's design risks, and on what the robust design would cost."""
+    if chosen.request.for_peaks:
+        risk = (
+            "A swap of two pools would show in this design"
+            if chosen.swap_shows
+            else "Two swapped pools can give sites to the wrong samples without any warning"
+        )
+        gain = "shows every swap, survives a failed pool and allows for shared sites"
+    elif chosen.is_adaptive or (chosen.method == "individual" and not chosen.errors_tolerated):
+        risk = "One false-negative test loses its positives without any warning"
+        gain = "notices a wrong pool"
+    else:
+        risk = chosen.risks.sentence(chosen.request.max_positives)
+        gain = "gives no wrong answer in these cases"
+    if robust is None:
+        return f"{risk}; no robust design meets this request."
+    return f"{risk}; --method robust {gain}, with {counted(robust.pools, 'pool')}."
 
 
 def _summary(option: Option) -> str:
@@ -93,8 +111,19 @@ def _guarantee(option: Option) -> Iterator[str]:
         errors = option.errors_tolerated
         despite = f", even with {counted(errors, 'wrong pool')}" if errors else ""
         yield f"It identifies {scope} in one step{despite}."
-    if not option.self_checking:
-        yield "More positives than that can look like fewer, and the wrong samples be named."
+    if option.method == "robust" and request.for_peaks:
+        yield (
+            "No sample's pools lie within another's, the samples can still be told apart if one "
+            "pool fails, and every swap of two pools gives patterns that are no sample's."
+        )
+    elif option.method == "robust":
+        further = "further " if request.pool_errors else ""
+        yield (
+            f"One positive too many, or one {further}wrong pool, is reported as an inconsistent "
+            "readout, and no wrong sample is named."
+        )
+    elif not option.self_checking:
+        yield "With more positives than that, the readout can name the wrong samples."
 
 
 def _alternatives(chosen: Option, offered: Sequence[Option], named: bool) -> Iterator[str]:
@@ -105,11 +134,10 @@ def _alternatives(chosen: Option, offered: Sequence[Option], named: bool) -> Ite
     one_step = [option for option in saving if option.later.steps == 1]
     if chosen.later.steps > 1 and one_step:
         yield f"For an answer in one step, {one_step[0].method} takes {one_step[0].pools:,} pools."
-    checking = [option for option in one_step if option.self_checking]
-    if not chosen.self_checking and checking:
+    if named and (robust := [option for option in offered if option.method == "robust"]):
         yield (
-            f"To have too many positives always noticed, {checking[0].method} takes "
-            f"{checking[0].pools:,} pools."
+            "To have an extra positive or a wrong pool always noticed, robust takes "
+            f"{counted(robust[0].pools, 'pool')}."
         )
 
 
@@ -128,7 +156,7 @@ def _for_peaks(chosen: Option, offered: Sequence[Option]) -> Iterator[str]:
     yield (
         f"A constant-weight design takes {counted(balanced.pools - binary.pools, 'pool')} more, of "
         f"up to {balanced.largest_pool:,} samples. Every sample is then in equally many pools, so "
-        "neither mishap gives another sample's pattern. `poolpy power` measures what that is "
+        "neither case gives another sample's pattern. `poolpy power` measures what that is "
         "worth at your depth."
     )
 

@@ -135,8 +135,8 @@ def checked_request(
     return request
 
 
-def parse_share(value: float | str, what: str = "the share") -> float:
-    """A probability strictly between 0 and 1, typed as 0.005 or as 0.5%."""
+def parse_share(value: float | str, what: str = "the share", *, allow_one: bool = False) -> float:
+    """A probability above 0 and below 1, typed as 0.005 or as 0.5%."""
     text = str(value).strip()
     is_percent = text.endswith("%")
     try:
@@ -145,12 +145,13 @@ def parse_share(value: float | str, what: str = "the share") -> float:
         raise InputError(f"{what} '{text}' is not a number. Write it as 0.005 or 0.5%.") from None
     # Shifting the decimal point makes 0.7% the very float that 0.007 is.
     share = float(Decimal(repr(number)).scaleb(-2)) if is_percent else number
-    if not 0 < share < 1:
+    if not (0 < share < 1 or (allow_one and share == 1)):
         meant_percent = not is_percent and 1 <= number < 100
         fix = (
             f"For {text} percent, write {text}%." if meant_percent else "Write it as 0.005 or 0.5%."
         )
-        raise InputError(f"{what} must be above 0 and below 1 (100%), not {text}. {fix}")
+        top = "at most" if allow_one else "below"
+        raise InputError(f"{what} must be above 0 and {top} 1 (100%), not {text}. {fix}")
     return share
 
 

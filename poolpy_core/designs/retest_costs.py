@@ -14,7 +14,7 @@ import numpy as np
 
 from .code import Code, even_sizes
 from .components import pool_batches
-from .draws import uniform
+from .draws import drawn_set, uniform
 from .positive_counts import count_probabilities, positive_pool_probability, set_count
 from .request import Request
 from .subsets import CoverSearch, SearchLimitReached, all_sets, bits, bitsets, readout_keys
@@ -119,16 +119,12 @@ def _over_all_sets(code: Code, request: Request) -> Retests:
 
 
 def _drawn_sets(request: Request, trials: int, stream: int) -> Iterator[set[int]]:
-    """Sets of positives, by Floyd's algorithm."""
+    """Sets of positives, of each size in proportion to its probability."""
     probabilities = count_probabilities(request)
     draws = uniform((trials, len(probabilities)), request.seed, stream)
     sizes = np.searchsorted(np.cumsum(probabilities[:-1]), draws[:, -1])
     for size, row in zip(sizes.tolist(), draws.tolist(), strict=True):
-        positives: set[int] = set()
-        for top, draw in zip(range(request.samples - size, request.samples), row, strict=False):
-            sample = int(draw * (top + 1))
-            positives.add(top if sample in positives else sample)
-        yield positives
+        yield drawn_set(request.samples, size, row)
 
 
 class _RetestCounter:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .code import NO_POOL, Words
 from .draws import mixed
 
-MAX_POOLS = 3_000
+MAX_SWAP_POOLS = 3_000
 
 
 class Swaps(NamedTuple):
@@ -34,9 +34,11 @@ def every_swap_shows(words: Words) -> bool | None:
     keys, pools = _without_each_pool(words)
     if not len(keys):
         return True
-    if len(np.unique(pools[keys == 0])) > words.max():
+    # Two pools whose samples are in no other pool, as in single tests.
+    pooled = words[(words != NO_POOL).sum(axis=1) > 1]
+    if len(np.setdiff1d(pools[keys == 0], pooled)) > 1:
         return False
-    return not len(swaps(words).hidden) if words.max() < MAX_POOLS else None
+    return not len(swaps(words).hidden) if words.max() < MAX_SWAP_POOLS else None
 
 
 def swaps(words: Words) -> Swaps:

@@ -6,7 +6,16 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from poolpy_core import Design, read_design
-from poolpy_core.designs import Choice, batches, choose_design, describe, guarantee, read_samples
+from poolpy_core.designs import (
+    Choice,
+    batches,
+    choose_design,
+    describe,
+    guarantee,
+    read_families,
+    read_samples,
+)
+from poolpy_core.designs.dilution import dilution_warnings
 from poolpy_seq.project.batches import join_designs
 from poolpy_seq.project.rounds import ROUND_KEYS
 
@@ -17,6 +26,7 @@ class Rationale(NamedTuple):
     plan: pd.DataFrame
     comparison: pd.DataFrame
     reasons: list[str]
+    warnings: list[str]
 
 
 def design_from(settings: Settings) -> Design:
@@ -29,7 +39,7 @@ def rationale(settings: Settings, design: Design) -> Rationale:
     """Why a design was chosen. For one that was given: what it is, and what else there is."""
     if not settings["file"]:
         choice = _choose(settings)
-        return Rationale(choice.plan, choice.comparison, choice.reasons)
+        return Rationale(choice.plan, _compared(choice), choice.reasons, choice.warnings)
     blocks = batches(design)
     plan = {
         "batches": len(blocks),
@@ -39,15 +49,23 @@ def rationale(settings: Settings, design: Design) -> Rationale:
         "pools": len(design.pools),
         "pools_per_100_samples": 100 * len(design.pools) / len(design.samples),
     }
-    others = choose_design(len(design.samples), for_peaks=True).comparison.assign(chosen=False)
-    return Rationale(
-        pd.DataFrame([plan]), others, ["The design was given as a file.", *describe(design)]
+    others = _compared(choose_design(len(design.samples), for_peaks=True)).assign(chosen=False)
+    warnings = dilution_warnings(
+        int(design.pool_sizes.max()), settings["max_dilution"], for_peaks=True
     )
+    reasons = ["The design was given as a file.", *describe(design)]
+    reasons += [f"Warning: {warning}" for warning in warnings]
+    return Rationale(pd.DataFrame([plan]), others, reasons, warnings)
+
+
+def _compared(choice: Choice) -> pd.DataFrame:
+    return choice.comparison.join(choice.risks)
 
 
 def _choose(settings: Settings) -> Choice:
     others = ("file", "samples", *ROUND_KEYS)
     request = {key: value for key, value in settings.items() if key not in others}
     samples = settings["samples"]
-    names_or_count = read_samples(samples) if isinstance(samples, str) else samples
-    return choose_design(names_or_count, for_peaks=True, **request)
+    if isinstance(samples, str):
+        samples, request["families"] = read_samples(samples), read_families(samples)
+    return choose_design(samples, for_peaks=True, **request)

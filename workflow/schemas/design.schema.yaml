@@ -7,7 +7,7 @@ properties:
     items: {type: string, format: file}
     format: file
   samples:
-    description: How many samples there are, or a sheet of their names.
+    description: How many samples there are, or a sheet with the column `sample`. Samples with the same optional `family` are expected to share sites, and `robust` keeps them in separate pools.
     type: [integer, string]
     minimum: 1
     format: file
@@ -21,13 +21,13 @@ properties:
     type: integer
     minimum: 1
   max_error:
-    description: With `prevalence`, the accepted chance of more positives than the design resolves.
+    description: With `prevalence`, the accepted probability of more positives than the design resolves.
     type: number
     exclusiveMinimum: 0
     exclusiveMaximum: 1
     default: 0.01
   method:
-    description: A method that `poolpy compare` lists, or `auto`.
+    description: "`robust` is recommended. Also `auto`, which takes fewer pools but can hide a swap of two, or any method that `poolpy compare` lists."
     type: string
     default: auto
   max_pool_size:
@@ -37,6 +37,10 @@ properties:
   max_pools_per_sample:
     description: The most pools that one sample goes into.
     type: integer
+    minimum: 1
+  max_dilution:
+    description: The fold dilution that the assay tolerates. Larger pools cause a warning, and the design does not change.
+    type: number
     minimum: 1
   pool_errors:
     description: How many wrong pools the design must survive.

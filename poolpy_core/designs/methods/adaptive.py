@@ -22,10 +22,20 @@ def build_hierarchical(request: Request) -> Code:
 
 
 def split_pool(members: Sequence[Member]) -> list[list[Member]]:
-    """The next round's pools for the members of a positive pool.
+    """Split a positive pool of a hierarchical design into the next round's pools.
 
     The split depends on the pool's size alone, so a round's design and results are all that the
     next round needs. It is the best split for a pool with one positive.
+
+    Parameters
+    ----------
+    members : sequence
+        The pool's samples, in any form.
+
+    Returns
+    -------
+    list of list
+        The members of each new pool.
     """
     if len(members) < 2:
         return [list(members)] if len(members) else []

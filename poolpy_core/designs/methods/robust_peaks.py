@@ -8,6 +8,7 @@ at most one pool, which also identifies any two factors at one site. With few fa
 save too few libraries, so a search spreads the codes over fewer pools.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 from itertools import combinations, count
@@ -40,7 +41,7 @@ def build(request: Request) -> Code | None:
     packing = _triple_packing(request) if request.weight_limit > 2 else None
     if request.weight_for(1) == 3:
         return packing
-    affordable = -(-request.samples * _POOLS_PER_TEN_SAMPLES // 10)
+    affordable = _affordable_pools(request)
     if packing and packing.pools <= affordable:
         return packing
     if request.samples > _MAX_SEARCHED_SAMPLES:
@@ -53,6 +54,29 @@ def build(request: Request) -> Code | None:
         if code and code.largest_pool <= request.pool_size_limit:
             return code
     return None
+
+
+def roomier_codes(request: Request, code: Code) -> Iterator[Code]:
+    """Other robust codes, which leave more room to keep families apart and may have spare words.
+
+    They have up to a quarter more pools than `code`, and still save enough libraries.
+    """
+    most = max(min(code.pools + code.pools // 4, _affordable_pools(request)), code.pools)
+    pools = code.pools
+    for samples in range(request.samples + 1, 2 * request.samples, 1 + request.samples // 24):
+        larger = build(replace(request, samples=samples))
+        if larger is None or larger.pools > most:
+            break
+        if larger.pools > pools:
+            pools = larger.pools
+            yield larger
+    if code.distance < 3 and code.weight > 2 and request.weight_for(1) == 2:
+        lighter = spread_code(request.samples, code.pools, 2)
+        yield from [lighter] if lighter else []
+
+
+def _affordable_pools(request: Request) -> int:
+    return -(-request.samples * _POOLS_PER_TEN_SAMPLES // 10)
 
 
 def _pools_for_triples(samples: int) -> int:
