@@ -8,7 +8,7 @@ import click
 from poolpy_cli.output import emit_table, refuse_overwriting, say
 from poolpy_cli.simulating import EXISTING_FILE, assay_options, count_or_names
 from poolpy_core import Design, InputError, read_design, write_design
-from poolpy_seq.simulation import Settings
+from poolpy_seq.simulation import RealSites, Settings
 from poolpy_seq.simulation.power import candidate_designs, estimate_power
 from poolpy_seq.simulation.power_plot import PLOT_SUFFIXES, plot_power
 
@@ -56,19 +56,25 @@ def command(
     out: Path | None,
     plot: Path,
     folder: Path | None,
+    sites: Path | None,
     **settings: Any,
 ) -> None:
     """Estimate the recall and precision of designs for a peak assay, by simulating them."""
-    if not samples and not files:
+    if not (samples or files or sites):
         raise InputError("give --samples, or a design of your own with --design.")
     if plot.suffix.lower() not in PLOT_SUFFIXES or plot == out:
         raise InputError(f"{plot}: give --plot a file of its own, ending in .svg, .png or .pdf.")
-    refuse_overwriting(out, *files, *([Path(samples)] if samples else []))
-    designs = candidate_designs(count_or_names(samples)) if samples else {}
+    refuse_overwriting(out, *files, *(Path(path) for path in (samples, sites) if path))
+    real = RealSites.read(sites) if sites else None
+    wanted = count_or_names(samples) if samples else real.factors if real and not files else None
+    designs = {} if wanted is None else candidate_designs(wanted)
     if folder:
         _save(designs, folder)
     designs |= {str(path): read_design(path) for path in files}
-    table = estimate_power(designs, Settings(**settings), sorted(set(depths)), decoders, runs)
+    if real:
+        for names in dict.fromkeys(design.samples for design in designs.values()):
+            real.warn_of_missing(names)
+    table = estimate_power(designs, Settings(**settings), sorted(set(depths)), decoders, runs, real)
     emit_table(table, out)
     plot_power(table, plot)
     say(

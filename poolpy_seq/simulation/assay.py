@@ -15,16 +15,11 @@ from poolpy_core.errors import suggestion
 from poolpy_seq.decoding.experiment import Experiment
 from poolpy_seq.genome.contigs import Genome, Positions
 from poolpy_seq.reads.fragments import Fragments
+from poolpy_seq.simulation.placement import Placer, place_crowded, place_real, place_sparse
 from poolpy_seq.simulation.real_sites import RealSites
 from poolpy_seq.simulation.sequencing import Eluate, sequence
 from poolpy_seq.simulation.settings import Settings
-from poolpy_seq.simulation.sites import (
-    Floats,
-    Placer,
-    plant_real_sites,
-    plant_sites,
-    plant_sticky_regions,
-)
+from poolpy_seq.simulation.sites import Floats, draw_nonspecific, draw_strengths
 from poolpy_seq.simulation.smooth_fields import BIN, Field, bin_count, smooth_field
 
 # Every spread is the standard deviation of a natural logarithm, and `noise` multiplies it.
@@ -33,7 +28,7 @@ _ACTIVITY_GAIN = 0.7  # A sample's active protein in one pool. Saturation hides 
 _CAPTURE_GAIN = 0.35  # A sample's share of one pool's beads.
 _REPLICATE_GAIN = 0.15
 _SITE_GAIN = 0.12
-_STICKY_GAIN = 0.35
+_NONSPECIFIC_GAIN = 0.35
 _DEPTH = 0.2
 _DUPLICATION, _DUPLICATION_SPREAD = 0.1, 0.4
 # Fields along the genome, as (spread, scale in bases).
@@ -41,11 +36,13 @@ _SHARED_BIAS = ((0.2, 300), (0.15, 5_000), (0.1, 500_000))
 _PROTEIN_BACKGROUND = (0.12, 1_000)
 _POOL_BACKGROUND = (0.2, 1_500)
 _LIBRARY_BACKGROUND = (0.08, 300)
+#: Of 90 Rhodanobacter factors that were assayed singly, 58 gave no peak.
+_DEAD_SHARE = 0.645
 
 _MOST_FRAGMENTS = 100_000_000
 _MOST_SITES = 5_000_000
 _MOST_BASES = 4_000_000_000
-_STREAMS = ("sites", "bias", "protein", "sequence", "pool", "control", "single")
+_STREAMS = ("sites", "bias", "protein", "sequence", "pool", "control", "single", "dead")
 
 
 @dataclass(frozen=True)
@@ -74,6 +71,7 @@ class Simulation:
     ) -> None:
         self.design = design
         self.settings = settings
+        self.real_sites = real_sites
         genome = real_sites.genome if real_sites else genome
         self.genome = genome or Genome({"sim1": settings.genome_size(len(design.samples))})
         _check(design, settings, self.genome)
@@ -81,12 +79,14 @@ class Simulation:
         self._readable = np.ones(self._bins, dtype=bool) if readable is None else readable
         placer = Placer(self.genome, self._readable)
         rng = self.stream("sites")
-        alive = ~np.isin(design.samples, settings.dead)
+        alive = self._alive()
         if real_sites:
-            self.sites = plant_real_sites(rng, placer, real_sites, design.samples, alive, settings)
+            placement = place_real(rng, placer, real_sites, design.samples, settings.broad)
         else:
-            self.sites = plant_sites(rng, placer, alive, settings)
-        self._sticky = plant_sticky_regions(rng, placer, len(self.sites.centres))
+            place = place_crowded if settings.site_model == "crowded" else place_sparse
+            placement = place(rng, placer, alive, settings)
+        self.sites = draw_strengths(rng, placement, alive, settings.broad)
+        self._nonspecific = draw_nonspecific(rng, placer, len(self.sites.centres))
 
     @cached_property
     def libraries(self) -> tuple[SimulatedLibrary, ...]:
@@ -118,10 +118,10 @@ class Simulation:
         return table
 
     @cached_property
-    def sticky_regions(self) -> pd.DataFrame:
-        table = self._places(self._sticky.centres, self._sticky.widths)
+    def nonspecific_regions(self) -> pd.DataFrame:
+        table = self._places(self._nonspecific.centres, self._nonspecific.widths)
         return table.assign(
-            enrichment=1 + self._sticky.excess, in_controls=self._sticky.in_controls
+            enrichment=1 + self._nonspecific.excess, in_controls=self._nonspecific.in_controls
         )
 
     def fragments(self, library: SimulatedLibrary) -> Fragments:
@@ -134,14 +134,16 @@ class Simulation:
         has_protein = library.role != "control"
 
         excess = self._site_excess(tube, own, self._concentrations(library.role, number))
-        sticky = self._sticky.excess * self._gains(tube, _STICKY_GAIN, len(self._sticky.excess))
-        sticky *= self._sticky.in_controls | has_protein
-        centres = np.concatenate([self.sites.centres, self._sticky.centres])
+        nonspecific = self._nonspecific.excess * self._gains(
+            tube, _NONSPECIFIC_GAIN, len(self._nonspecific.excess)
+        )
+        nonspecific *= self._nonspecific.in_controls | has_protein
+        centres = np.concatenate([self.sites.centres, self._nonspecific.centres])
         eluate = Eluate(
             background=self._background(tube, own, has_protein),
             centres=centres,
-            widths=np.concatenate([self.sites.widths, self._sticky.widths]),
-            heights=np.concatenate([excess, sticky]) * self._bias[centres // BIN],
+            widths=np.concatenate([self.sites.widths, self._nonspecific.widths]),
+            heights=np.concatenate([excess, nonspecific]) * self._bias[centres // BIN],
         )
         reads = self.settings.depth * self.genome.size / 1000 * self._depths[library]
         duplication = min(_DUPLICATION * self._gains(own, _DUPLICATION_SPREAD, 1)[0], 0.8)
@@ -160,6 +162,15 @@ class Simulation:
     def stream(self, purpose: str, *numbers: int) -> np.random.Generator:
         key = (_STREAMS.index(purpose), *numbers)
         return np.random.default_rng(np.random.SeedSequence(self.settings.seed, spawn_key=key))
+
+    def _alive(self) -> NDArray[np.bool_]:
+        settings, count = self.settings, len(self.design.samples)
+        share = settings.dead_share
+        if share is None:
+            is_plate = settings.site_model == "crowded" and not (settings.dead or self.real_sites)
+            share = _DEAD_SHARE if is_plate else 0
+        is_drawn = self.stream("dead").permutation(count) < int(share * count)
+        return ~(is_drawn | np.isin(self.design.samples, settings.dead))
 
     def _concentrations(self, role: str, number: int) -> Floats:
         """Equal volumes are mixed and the same total is used, so a pool of n dilutes n-fold."""

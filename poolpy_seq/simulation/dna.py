@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from poolpy_seq.genome.contigs import Genome
 from poolpy_seq.genome.fasta import read_contigs
 from poolpy_seq.simulation.assay import Simulation
-from poolpy_seq.simulation.sites import MOTIF_WIDTH
+from poolpy_seq.simulation.placement import MOTIF_WIDTH
 from poolpy_seq.simulation.smooth_fields import BIN
 
 #: Upper-case ASCII along the genome's axis.
@@ -18,7 +18,7 @@ ACGT = np.frombuffer(b"ACGT", np.uint8)
 COMPLEMENT = np.full(256, ord("N"), np.uint8)
 COMPLEMENT[ACGT] = ACGT[::-1]
 _PLAIN = COMPLEMENT[COMPLEMENT].tobytes()
-# The chance that a base departs from the consensus: from the tightest site to the loosest.
+# The probability that a base departs from the consensus: from the tightest site to the loosest.
 _LEAST_DEPARTURE, _MOST_DEPARTURE = 0.03, 0.2
 
 

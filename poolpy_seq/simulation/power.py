@@ -14,6 +14,7 @@ from poolpy_seq.decoding.likelihood import decode_by_likelihood
 from poolpy_seq.decoding.threshold import decode_by_threshold
 from poolpy_seq.peaks.macs3 import call_peaks
 from poolpy_seq.simulation.assay import Simulation
+from poolpy_seq.simulation.real_sites import RealSites
 from poolpy_seq.simulation.scoring import Score, score_events
 from poolpy_seq.simulation.settings import Settings
 
@@ -21,16 +22,18 @@ logger = logging.getLogger(__name__)
 
 # All of an experiment's libraries are in memory at once.
 _MOST_FRAGMENTS = 200_000_000
+_LONGEST_GENOME = 5_000_000
 
 
 def candidate_designs(samples: int | Sequence[str]) -> dict[str, Design]:
-    """The fewest pools, the workflow's own choice, smaller pools, and one that resolves pairs."""
+    """The fewest pools, the workflow's own choice, smaller pools, pairs resolved, and `robust`."""
     chosen = choose_design(samples, for_peaks=True)
     smaller = max(1, int(chosen.design.pool_sizes.max()) * 3 // 4)
     requests: list[dict[str, Any]] = [
         {"method": "binary"},
         {"max_pool_size": smaller},
         {"max_positives": min(2, len(chosen.design.samples))},
+        {"method": "robust"},
     ]
     others = (choose_design(samples, for_peaks=True, **request) for request in requests)
     choices = [chosen, *(one for one in others if len(one.design.pools) < len(one.design.samples))]
@@ -57,18 +60,27 @@ def estimate_power(
     depths: Sequence[float],
     decoders: Sequence[str],
     runs: int,
+    real_sites: RealSites | None = None,
 ) -> pd.DataFrame:
     """A row for each design, depth and decoder. Designs for the same samples get the same sites."""
     cases = [(name, replace(settings, depth=depth)) for name in designs for depth in depths]
+    if real_sites and real_sites.genome.size > _LONGEST_GENOME:
+        real_sites = real_sites.shortened(_LONGEST_GENOME)
+        logger.info(
+            "Simulating %s of the sites, on a genome shortened to %s bases.",
+            *(f"{len(real_sites.table):,}", f"{real_sites.genome.size:,}"),
+        )
     for name, case in cases:
-        _check_size(name, designs[name], case)
+        _check_size(name, designs[name], case, real_sites)
     rows = []
     for name, case in cases:
         design = designs[name]
         logger.info("Simulating %s at %g fragments per kb.", name, case.depth)
         scores: dict[str, list[Score]] = {decoder: [] for decoder in decoders}
         for run in range(runs):
-            simulation = Simulation(design, replace(case, seed=case.seed + run))
+            simulation = Simulation(
+                design, replace(case, seed=case.seed + run), real_sites=real_sites
+            )
             experiment = simulation.experiment()
             for decoder in scores:
                 events = decode_events(experiment, decoder, broad=case.broad)
@@ -96,11 +108,12 @@ def _figures(scores: Sequence[Score]) -> dict[str, float]:
     return {name: round(figure, 3) for name, figure in figures.items()}
 
 
-def _check_size(name: str, design: Design, settings: Settings) -> None:
+def _check_size(name: str, design: Design, settings: Settings, real: RealSites | None) -> None:
     libraries = len(design.pools) * settings.replicates + settings.controls
-    fragments = libraries * settings.depth * settings.genome_size(len(design.samples)) / 1000
-    if fragments > _MOST_FRAGMENTS:
+    size = real.genome.size if real else settings.genome_size(len(design.samples))
+    if (fragments := libraries * settings.depth * size / 1000) > _MOST_FRAGMENTS:
+        fix = "--depth" if real else "--sites-per-sample, which shortens the genome, or --depth"
         raise InputError(
             f"simulating {name} would take {fragments:,.0f} fragments at once, and the limit is "
-            f"{_MOST_FRAGMENTS:,}. Lower --sites-per-sample, which shortens the genome, or --depth."
+            f"{_MOST_FRAGMENTS:,}. Lower {fix}."
         )

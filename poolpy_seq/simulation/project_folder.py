@@ -16,6 +16,7 @@ from poolpy_core.tables import write_table
 from poolpy_seq.genome.contigs import Genome
 from poolpy_seq.simulation import dna, formats, genes
 from poolpy_seq.simulation.assay import SimulatedLibrary, Simulation
+from poolpy_seq.simulation.real_sites import RealSites
 from poolpy_seq.simulation.settings import Settings
 
 logger = logging.getLogger(__name__)
@@ -25,7 +26,7 @@ Form = Literal["reads", "fragments"]
 TRUTH_FILE = "truth.tsv"
 
 _CONFIG = """\
-# A SIMULATED experiment: no sequence, read or site here is real. README.md lists the files.
+# A SIMULATED experiment: no read or result here is real. README.md lists the files.
 simulated: true
 {assay}
 design:
@@ -52,7 +53,7 @@ Everything here is simulated. `poolpy run` decodes it and compares the result wi
 | `truth.tsv` | every site, its sample, and its fold enrichment in a single assay |
 | `known_sites.bed` | some of those sites |
 | `motifs.tsv` | each sample's planted consensus |
-| `sticky_regions.tsv` | regions that every pool enriches, and that are nobody's site |
+| `sticky_regions.tsv` | nonspecific regions, which every pool enriches |
 
 It was made with these settings:
 
@@ -62,16 +63,25 @@ It was made with these settings:
 
 
 def simulate_project(
-    folder: Path, design: Design, settings: Settings, form: Form, genome: Path | int | None = None
+    folder: Path,
+    design: Design,
+    settings: Settings,
+    form: Form,
+    genome: Path | int | None = None,
+    real_sites: RealSites | None = None,
 ) -> Simulation:
     """`genome` is a FASTA file, or the size of a random one. By default it fits the sites."""
-    bases = None
+    contigs = bases = readable = None
     if isinstance(genome, Path):
         contigs, bases = dna.read_fasta(genome)
-        simulation = Simulation(design, settings, contigs, dna.readable_bins(bases))
-    else:
-        simulation = Simulation(design, settings, Genome({"sim1": genome}) if genome else None)
-    _warn_if_crowded(simulation)
+        readable = dna.readable_bins(bases)
+    elif genome:
+        contigs = Genome({"sim1": genome})
+    if real_sites and contigs:
+        real_sites = real_sites.on(contigs)
+    simulation = Simulation(design, settings, contigs, readable, real_sites)
+    if not real_sites:
+        _warn_if_crowded(simulation)
     write_project(folder, simulation, dict.fromkeys(simulation.libraries, form), bases)
     return simulation
 
@@ -110,12 +120,15 @@ def write_project(
 
 def _write_truth(folder: Path, simulation: Simulation) -> None:
     write_table(simulation.truth, folder / TRUTH_FILE)
-    write_table(simulation.sticky_regions, folder / "sticky_regions.tsv")
+    write_table(simulation.nonspecific_regions, folder / "sticky_regions.tsv")
     motifs = dna.consensus_motifs(simulation)
     write_table(
         pd.DataFrame(motifs.items(), columns=["sample", "consensus"]), folder / "motifs.tsv"
     )
     settings = asdict(simulation.settings) | {"genome_size": simulation.genome.size}
+    if simulation.real_sites:
+        settings["sites"] = simulation.real_sites.source
+        del settings["site_model"], settings["sites_per_sample"]
     text = yaml.safe_dump(settings, sort_keys=False, allow_unicode=True)
     write_text(folder / "README.md", _README.format(settings=text))
 

@@ -65,7 +65,7 @@ def _footprints(widths: Positions) -> NDArray[np.float64]:
     """The bases' worth of background that doubles coverage at a region's centre."""
     distinct, which = np.unique(widths, return_inverse=True)
     lengths = _COVERING_LENGTH[::32]
-    # The chance that a fragment held at a point of the region also covers its centre.
+    # The probability that a fragment held at a point of the region also covers its centre.
     reach = np.minimum(distinct[:, None] / 2, lengths)
     covers = (2 * reach - reach**2 / lengths) / distinct[:, None]
     return (_ANY_LENGTH.mean() / covers.mean(axis=1))[which]

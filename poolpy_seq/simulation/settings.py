@@ -14,6 +14,7 @@ _RANGES = {
     "sites_per_sample": (1, 1_000_000),
     "replicates": (1, 20),
     "controls": (0, 20),
+    "dead_share": (0, 1),
     "seed": (0, 2**63),
 }
 
@@ -36,13 +37,16 @@ class Settings:
     controls: int = 2
     seed: int = 0
     #: How sites are placed where no real positions are given.
-    site_model: SiteModel = "sparse"
+    site_model: SiteModel = "crowded"
+    #: The share of samples, drawn at random, that bind nothing. By default it is a real plate's
+    #: in the crowded model, and 0 otherwise or if `dead` names any.
+    dead_share: float | None = None
 
     def __post_init__(self) -> None:
         problems = Problems()
         for name, (least, most) in _RANGES.items():
             value = getattr(self, name)
-            if not least <= value <= most:
+            if value is not None and not least <= value <= most:
                 problems.add(
                     f"{name.replace('_', ' ')} is {value}. Give a number from {least} to {most:,}."
                 )

@@ -6,7 +6,7 @@ import pytest
 
 from poolpy_core import read_design
 
-QUICK = ("--runs", 1, "--sites-per-sample", 6)
+QUICK = ("--runs", 1, "--sites-per-sample", 6, "--site-model", "sparse")
 
 
 def test_more_pools_recover_more_and_the_designs_can_be_kept(poolpy):
@@ -43,3 +43,12 @@ def test_mistakes_are_refused_before_simulating(poolpy, words, message):
     result = poolpy("power", *words)
     assert result.exit_code == 2 and message in result.stderr and "Simulating" not in result.stderr
     assert Path("binary-2.csv").read_text() == "sample,P\nmine,1\n"
+
+
+def test_real_sites_on_a_large_genome_are_simulated_on_a_shorter_one(poolpy):
+    Path("d.csv").write_text("sample,x,y,z\na,1,1,0\nb,0,1,1\nc,1,0,1\n")
+    rows = (f"chr1\t{n * 10**8}\t{n * 10**8 + 20}\t{'ab'[n % 2]}\n" for n in range(1, 21))
+    Path("s.bed").write_text("".join(rows))
+    result = poolpy("power", "--design", "d.csv", "--sites", "s.bed", "--runs", 1)
+    assert "no sites for c" in result.stderr and "20 of the sites" in result.stderr
+    assert pd.read_csv(StringIO(result.stdout), sep="\t")["recall"].item() > 0.8

@@ -102,3 +102,34 @@ def test_a_folder_with_files_in_it_is_left_alone(poolpy):
     result = poolpy("simulate", "--out", ".", *SMALL)
     assert result.exit_code == 2 and "not an empty folder" in result.stderr
     assert [path.read_text() for path in Path().iterdir()] == ["mine"]
+
+
+def test_real_sites_name_the_samples_and_are_placed_on_the_given_genome(poolpy):
+    Path("g.fa").write_text(f">other\n{'ACGT' * 500}\n>chr1\n{'ACGT' * 2000}\n")
+    Path("s.bed").write_text("1\t1000\t1020\tlac I\n1\t1010\t1030\tNA\n1\t5000\t5020\tNA\n")
+    options = ("--sites", "s.bed", "--genome", "g.fa", "--format", "fragments")
+    assert poolpy("simulate", "--out", "p", *options).exit_code == 0
+    truth = pd.read_csv("p/truth.tsv", sep="\t", keep_default_na=False)
+    assert truth[["chrom", "summit", "sample"]].to_numpy().tolist() == [
+        ["chr1", 1010, "lac I"],
+        ["chr1", 1020, "NA"],
+        ["chr1", 5010, "NA"],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("", (), "holds no sites"),
+        ("1\t1000\t1020\n", (), "line 1: put the name"),
+        ("1\t10\t20\ta\n", (), "within 300 bases"),
+        ("1\t1000\t1020\ta\n", ("--samples", 3), "too few for 3 samples"),
+        ("1\t1000\t1020\ta\n", ("--genome-size", 5000), "not both"),
+        ("1\t9000\t9020\ta\n", ("--genome", "g.fa"), "lies outside"),
+    ],
+)
+def test_bad_sites_are_refused_and_nothing_is_written(poolpy, text, options, message):
+    Path("g.fa").write_text(f">1\n{'ACGT' * 500}\n")
+    Path("s.bed").write_text(text)
+    result = poolpy("simulate", "--out", "p", "--sites", "s.bed", *options)
+    assert result.exit_code == 2 and message in result.stderr and not Path("p").exists()

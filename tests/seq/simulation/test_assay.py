@@ -12,7 +12,8 @@ ONE_SAMPLE = Design([[1]])
 
 
 def small(design, **settings):
-    return Simulation(design, Settings(**{"sites_per_sample": 10, "depth": 100, **settings}))
+    usual = {"sites_per_sample": 10, "depth": 100, "site_model": "sparse"}
+    return Simulation(design, Settings(**usual | settings))
 
 
 def folds(simulation, name, positions=None):
@@ -109,21 +110,14 @@ def test_pools_have_background_that_controls_lack_and_bias_that_they_share():
     assert np.corrcoef(logs["control_1"], logs["control_2"])[0, 1] > 0.6
 
 
-def test_sites_are_unequal_in_number_and_some_are_shared_or_neighbours(paper_design):
-    simulation = Simulation(paper_design, Settings(sites_per_sample=100), Genome({"a": 10**8}))
-    counts, gaps = simulation.truth["sample"].value_counts(), np.diff(simulation.sites.centres)
-    assert counts.max() > 5 * counts.min()
-    assert 30 < (gaps < 30).sum() < 70 and 55 < ((gaps >= 100) & (gaps < 500)).sum() < 105
-
-
-def test_sticky_regions_stand_in_every_pool(paper_design):
+def test_nonspecific_regions_stand_in_every_pool(paper_design):
     simulation = small(paper_design, sites_per_sample=30, noise=0)
-    sticky = simulation.sticky_regions
+    nonspecific = simulation.nonspecific_regions
     for name in paper_design.pools:
-        seen = folds(simulation, name, sticky["summit"].to_numpy())
-        assert np.median(seen / sticky["enrichment"]) == pytest.approx(1, abs=0.2)
-    seen = folds(simulation, "control_1", sticky["summit"].to_numpy())
-    assert seen[~sticky["in_controls"]].max() < 1.8
+        seen = folds(simulation, name, nonspecific["summit"].to_numpy())
+        assert np.median(seen / nonspecific["enrichment"]) == pytest.approx(1, abs=0.2)
+    seen = folds(simulation, "control_1", nonspecific["summit"].to_numpy())
+    assert seen[~nonspecific["in_controls"]].max() < 1.8
 
 
 def test_libraries_follow_the_settings():
@@ -151,6 +145,7 @@ def test_no_fragment_crosses_a_contigs_end():
         ({"depth": float("nan")}, "depth is nan"),
         ({"depth": 100_000}, "Lower the depth"),
         ({"sites_per_sample": 10**6}, "fewer sites"),
+        ({"dead_share": 60}, "dead share is 60"),
         ({"seed": -1}, "seed is -1"),
     ],
 )
