@@ -1,122 +1,188 @@
-"""The track decoders on simulated experiments: python -m benchmarks.decoding [PART...]
+"""Today's peak decoder beside that of release 0.1.0, on the same experiments.
 
-accuracy     threshold and likelihood side by side, for 10 samples
-large        the same for 28 and 96
-calibration  the share of right answers in each band of stated probability
-scale        time and memory of the statistics against the number of events
+    POOLPY_TEST_DATA=... python -m benchmarks.decoding [CASE...]
 
-The decoder was tuned on seeds below 3000, where these start.
+A case is named by its material and its design, as in regulondb-96in26. Give any part of a name to
+run every case that has it. Seeds below 5000 are for tuning, and these start there.
+
+regulondb, arabidopsis_*  simulated pools with sites at real positions
+crowded, sparse           the simulator's own sites; sparse is the model of release 0.1.0
+reads, tracks             pools mixed from real ChIP data; their truth makes recall meaningless
+
+The first table scores the calls. crowded_recall is that of sites enriched 10-fold or more where
+three or more factors meet. stated and observed are the mean probability of the calls above 0.9 and
+the share of them that is right. if_shuffled is the precision after each call is given to another
+sample, which shows how lenient the truth is. The second table is the calibration by band.
 """
 
 import argparse
-import resource
 import time
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from poolpy_core import Design
-from poolpy_core.designs import choose_design
-from poolpy_core.likelihood import Signal, decode_counts
-from poolpy_core.likelihood.calls import CALLED
-from poolpy_seq.simulation import Settings, Simulation, judge_events
-from poolpy_seq.simulation.power import decode_events, estimate_power
+from benchmarks import real_sites
+from benchmarks.mixtures import mix_reads, mix_tracks
+from benchmarks.released import ROOT, released_events
+from poolpy_seq.decoding.experiment import Experiment
+from poolpy_seq.simulation import Score, Settings, Simulation, judge_assignments, score_assignments
+from poolpy_seq.simulation.power import decode_assignments
+from poolpy_seq.simulation.scoring import event_assignments
 
-FIRST_SEED = 3000
-BOTH = ["threshold", "likelihood"]
+FIRST_SEED = 5000
 BANDS = [0, 0.5, 0.7, 0.9, 0.99, 1]
-TRIPLES_96 = choose_design(
-    96, max_positives=1, method="constant-weight", max_pools_per_sample=3
-).design
+TRACK_DEPTH = 100
+#: The number of experiments for each material and design.
+CASES = {
+    ("regulondb", "10 in 5"): 6,
+    ("regulondb", "28 in 8"): 6,
+    ("regulondb", "96 in 15"): 3,
+    ("regulondb", "96 in 26"): 3,
+    ("arabidopsis_mixed", "23 in 8"): 2,
+    ("arabidopsis_bzip", "25 in 8"): 2,
+    ("crowded", "10 in 5"): 6,
+    ("crowded", "28 in 8"): 2,
+    ("sparse", "10 in 4"): 12,
+    ("sparse", "10 in 5"): 12,
+    ("sparse", "28 in 8"): 3,
+    ("sparse", "96 in 10"): 1,
+    ("sparse", "96 in 15"): 1,
+    ("reads", "10 in 4"): 5,
+    ("reads", "10 in 5"): 5,
+    ("tracks", "10 in 4"): 8,
+    ("tracks", "10 in 5"): 8,
+}
 
 
-def design(samples: int, **request: object) -> Design:
-    return choose_design(samples, for_peaks=True, **request).design
+@dataclass
+class Tally:
+    """One decoder's results on the experiments of one case."""
+
+    scores: list[Score] = field(default_factory=list)
+    shuffled: Score = field(default_factory=Score)
+    judged: list[pd.DataFrame] = field(default_factory=list)
+    cpu_s: float = 0
+
+    def add(self, assignments: pd.DataFrame, truth: pd.DataFrame, cpu_s: float) -> None:
+        self.scores.append(score_assignments(assignments, truth))
+        self.shuffled += score_assignments(given_to_others(assignments, truth), truth)
+        right = judge_assignments(assignments, truth)
+        self.judged.append(assignments.assign(right=right, run=len(self.judged)))
+        self.cpu_s += cpu_s
+
+    def figures(self) -> dict[str, float]:
+        total, judged = sum(self.scores, Score()), pd.concat(self.judged)
+        confident = judged[judged["called"] & (judged["probability"] > 0.9)]
+        return {
+            "runs": len(self.scores),
+            "recall": total.recall,
+            "precision": total.precision,
+            "f1": total.f1,
+            "crowded_recall": total.crowded_recall,
+            "right": total.right,
+            "wrong": total.wrong,
+            "worst_precision": pd.Series([one.precision for one in self.scores]).min(),
+            "stated": confident["probability"].mean(),
+            "observed": confident["right"].mean(),
+            "if_shuffled": self.shuffled.precision,
+            "cpu_s": round(self.cpu_s),
+        }
+
+    def bands(self) -> Iterator[dict[str, object]]:
+        judged = pd.concat(self.judged)
+        for band, rows in judged.groupby(pd.cut(judged["probability"], BANDS), observed=True):
+            # The assignments of one experiment err together.
+            gaps = rows["right"] - rows["probability"]
+            by_run = (gaps - gaps.mean()).groupby(rows["run"].to_numpy()).sum()
+            error = np.sqrt((by_run**2).sum()) / len(rows) if len(by_run) > 1 else np.nan
+            yield {
+                "band": str(band),
+                "assignments": len(rows),
+                "stated": rows["probability"].mean(),
+                "observed": rows["right"].mean(),
+                "standard_error": error,
+            }
 
 
-def name_of(one: Design) -> str:
-    return f"{len(one.samples)} in {len(one.pools)}"
+def given_to_others(assignments: pd.DataFrame, truth: pd.DataFrame) -> pd.DataFrame:
+    samples = pd.Index(truth["sample"].unique())
+    steps = np.random.default_rng(0).integers(1, len(samples), len(assignments))
+    others = (samples.get_indexer(assignments["sample"]) + steps) % len(samples)
+    return assignments.assign(sample=samples[others])
 
 
-def accuracy() -> None:
-    for one in (design(10), design(10, method="binary")):
-        score(one, runs=12)
+def make_experiment(
+    material: str, design_name: str, seed: int, noise: float
+) -> tuple[Experiment, pd.DataFrame]:
+    design = real_sites.DESIGNS[design_name]()
+    if material == "reads":
+        return mix_reads(real_sites.data_folder(), ROOT / ".cache/real_mixtures", design, seed)
+    if material == "tracks":
+        return mix_tracks(real_sites.data_folder(), design, seed, TRACK_DEPTH)
+    if material in real_sites.DATA_SETS:
+        simulation = real_sites.simulate(material, design, seed, noise=noise)
+    else:
+        simulation = Simulation(design, Settings(seed=seed, noise=noise, site_model=material))
+    return simulation.experiment(), simulation.truth
 
 
-def large() -> None:
-    """MACS3 takes most of the time, so larger designs get fewer runs."""
-    for one, runs in ((design(28), 6), (TRIPLES_96, 1), (design(96), 1)):
-        score(one, runs=runs)
+def decode(decoder: str, experiment: Experiment, name: str) -> tuple[pd.DataFrame, float]:
+    """The assignments, and the CPU seconds that they took."""
+    if decoder == "released":
+        events, cpu_s = released_events(experiment, name)
+        claims = event_assignments(events)
+        return claims.assign(probability=events["probability"].to_numpy()[claims["row"]]), cpu_s
+    start = time.process_time()
+    assignments = decode_assignments(experiment, "likelihood" if decoder == "current" else decoder)
+    return assignments, time.process_time() - start
 
 
-def score(one: Design, *, runs: int) -> None:
-    table = estimate_power({name_of(one): one}, Settings(seed=FIRST_SEED), [400], BOTH, runs)
-    print(table.assign(runs=runs).to_string(index=False), flush=True)
-
-
-def calibration() -> None:
-    cases = [(design(10), 80), (design(10, method="binary"), 80), (design(28), 20)]
-    print("noise\tdesign\tband\tevents\tstated\tright\tstandard_error")
-    for noise in (1, 2):
-        named = pd.concat(
-            named_events(one, Settings(noise=noise, seed=FIRST_SEED + run))
-            for one, runs in cases
-            for run in range(runs)
-        )
-        for name, events in [("all", named), *named.groupby("design")]:
-            for band, rows in events.groupby(pd.cut(events["probability"], BANDS), observed=True):
-                figures = rows["probability"].mean(), rows["right"].mean(), standard_error(rows)
-                cells = (f"{figure:.3f}" for figure in figures)
-                print(noise, name, band, len(rows), *cells, sep="\t", flush=True)
-
-
-def named_events(one: Design, settings: Settings) -> pd.DataFrame:
-    simulation = Simulation(one, settings)
-    events = decode_events(simulation.experiment(), "likelihood")
-    right = judge_events(events, simulation.truth).astype(float)
-    return events.assign(right=right, design=name_of(one), seed=settings.seed).dropna(
-        subset="right"
-    )
-
-
-def standard_error(rows: pd.DataFrame) -> float:
-    """Of the gap between right and stated. The events of one experiment err together."""
-    gaps = rows["right"] - rows["probability"]
-    by_experiment = (gaps - gaps.mean()).groupby(rows["seed"].to_numpy()).sum()
-    return np.sqrt((by_experiment**2).sum()) / len(rows)
-
-
-def scale() -> None:
-    """96 samples in 10 pools. One event in ten has a second sample."""
-    pools = TRIPLES_96
-    rng = np.random.default_rng(FIRST_SEED)
-    gains = pools.matrix * rng.lognormal(0, 0.5, pools.matrix.shape)
-    print("events\tcpu_s\twall_s\tpeak_mb\tcalled")
-    for events in (25_000, 50_000, 100_000):
-        first, second = gains[rng.integers(96, size=(2, events))] * rng.lognormal(
-            1.5, 1, (2, events, 1)
-        )
-        levels = (first + second * (rng.random((events, 1)) < 0.1)) * rng.lognormal(
-            0, 0.3, first.shape
-        )
-        signal = Signal(rng.poisson(60 * (rng.lognormal(0, 0.1, first.shape) + levels)), 60, 0.1)
-        cpu, wall = time.process_time(), time.perf_counter()
-        calls = decode_counts(pools, signal, searched=20 * events).calls
-        cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-        called = calls["status"].isin(CALLED).sum()
-        print(f"{events}\t{cpu:.1f}\t{wall:.1f}\t{peak:.0f}\t{called}", flush=True)
+def print_rows(rows: list[dict[str, object]], *, header: bool) -> None:
+    text = pd.DataFrame(rows).to_csv(sep="\t", index=False, header=header, float_format="%.3f")
+    print(text, end="", flush=True)
 
 
 def main() -> None:
-    # Scale comes first, because a process's peak memory never falls.
-    parts = {part.__name__: part for part in (scale, accuracy, large, calibration)}
+    names = {
+        f"{material}-{design.replace(' ', '')}": (material, design) for material, design in CASES
+    }
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("parts", nargs="*", default=list(parts), metavar="PART")
-    for name in parser.parse_args().parts:
-        parts[name]()
+    parser.add_argument("cases", nargs="*", default=[""], metavar="CASE", help="\n".join(names))
+    parser.add_argument("--seeds", type=int, nargs="+", help="the same seeds for every case")
+    parser.add_argument("--runs", type=int, help="so many seeds from 5000 for every case")
+    parser.add_argument("--noise", type=float, default=1, help="of the simulated cases")
+    parser.add_argument(
+        "--decoders",
+        nargs="+",
+        choices=["released", "current", "threshold"],
+        default=["released", "current"],
+    )
+    options = parser.parse_args()
+    if unknown := [part for part in options.cases if not any(part in name for name in names)]:
+        parser.error(f"no case has '{unknown[0]}' in its name")
+    chosen = [name for name in names if any(part in name for part in options.cases)]
+    bands = []
+    for name in chosen:
+        tallies = defaultdict(Tally)
+        runs = options.runs or CASES[names[name]]
+        for seed in options.seeds or range(FIRST_SEED, FIRST_SEED + runs):
+            experiment, truth = make_experiment(*names[name], seed, options.noise)
+            for decoder in options.decoders:
+                assignments, cpu_s = decode(decoder, experiment, f"{name}-{seed}")
+                tallies[decoder].add(assignments, truth, cpu_s)
+            del experiment  # Two of the largest do not fit in memory together.
+        rows = []
+        for decoder, tally in tallies.items():
+            rows.append({"case": name, "decoder": decoder} | tally.figures())
+            bands += [{"case": name, "decoder": decoder} | band for band in tally.bands()]
+        print_rows(rows, header=name == chosen[0])
+    print()
+    print_rows(bands, header=True)
 
 
 if __name__ == "__main__":

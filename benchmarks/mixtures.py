@@ -3,12 +3,12 @@
 The truth comes from each sample's material before mixing, and from no decoder: a sample has a site
 wherever that material is at least twice its own background, and at least a fifth as enriched as
 the strongest sample there. The second condition keeps a ripple in one sample from excusing a wrong
-call of another's peak. `score_events` then judges calls as it does for a simulation.
+call of another's peak. `score_assignments` then judges calls as it does for a simulation.
 """
 
 import subprocess
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -39,8 +39,7 @@ _SHARE_SPREAD = 0.6
 _FRAGMENT_LENGTHS = (100, 300)
 
 
-@dataclass(frozen=True)
-class Mixture:
+class Mixture(NamedTuple):
     experiment: Experiment
     truth: pd.DataFrame
 

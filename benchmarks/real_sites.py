@@ -32,9 +32,14 @@ def peak_design(samples: int, **request: object) -> Design:
 
 
 DESIGNS = {
+    "10 in 4": partial(peak_design, 10, method="binary"),
     "10 in 5": partial(peak_design, 10),
     "23 in 8": partial(peak_design, 23),
+    "25 in 8": partial(peak_design, 25),
     "28 in 8": partial(peak_design, 28),
+    "96 in 10": lambda: (
+        choose_design(96, max_positives=1, method="constant-weight", max_pools_per_sample=3).design
+    ),
     "96 in 15": partial(peak_design, 96),
     "96 in 26": partial(peak_design, 96, method="steiner", max_positives=2, max_pools_per_sample=3),
 }

@@ -15,7 +15,7 @@ from poolpy_seq.decoding.threshold import decode_by_threshold
 from poolpy_seq.peaks.macs3 import call_peaks
 from poolpy_seq.simulation.assay import Simulation
 from poolpy_seq.simulation.real_sites import RealSites
-from poolpy_seq.simulation.scoring import Score, score_events
+from poolpy_seq.simulation.scoring import Score, event_assignments, score_events
 from poolpy_seq.simulation.settings import Settings
 
 logger = logging.getLogger(__name__)
@@ -52,6 +52,14 @@ def decode_events(experiment: Experiment, decoder: str, *, broad: bool = False) 
         for name in replicates
     }
     return decode_by_threshold(experiment, peaks).events
+
+
+def decode_assignments(
+    experiment: Experiment, decoder: str, *, broad: bool = False
+) -> pd.DataFrame:
+    events = decode_events(experiment, decoder, broad=broad)
+    claims = event_assignments(events)
+    return claims.assign(probability=events["probability"].to_numpy()[claims["row"]])
 
 
 def estimate_power(
