@@ -29,10 +29,10 @@ def checked_rounds(
         return ()
     settings = config.settings["design"]
     rounds = [first]
-    for path in settings.get("rounds") or ():
+    for path in settings["rounds"] or ():
         with problems.gathering():
             rounds.append(read_later_round(path, rounds))
-    if settings.get("next_round"):
+    if settings["next_round"]:
         for problem in _proposal_problems(config.settings, rounds, results / _PROPOSAL):
             problems.add(f"{config.source}: {problem}")
     return tuple(rounds)
@@ -105,7 +105,7 @@ def _proposal_problems(
     settings: Mapping[str, Any], rounds: Sequence[Design], record: Path
 ) -> Iterator[str]:
     """A proposal may have been pipetted, so it is replaced only once a round holds a copy."""
-    pools, files = settings["design"]["next_round"], settings["design"].get("rounds") or ()
+    pools, files = settings["design"]["next_round"], settings["design"]["rounds"] or ()
     if not settings["libraries"]:
         yield (
             "'design.next_round' proposes pools from what the first round found, so it needs "

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from poolpy_core import Design
+from poolpy_core.designs import choose_design
 from poolpy_core.likelihood.calls import CALLED
 from poolpy_core.tables import read_table
 from poolpy_seq.genome.contigs import Genome
@@ -16,14 +16,13 @@ from poolpy_seq.simulation.settings import Settings
 
 _FACTORS = ("PdhR", "TorR", "RutR", "DhaR", "Mlc", "GlpR", "MetJ", "IclR", "UxuR", "DgoR")
 _ASSAYED_ALONE = ("PdhR", "MetJ", "IclR")
-# Small and shallow, since aligning is most of the demo's time.
+# Small and shallow, since aligning is most of the demo's time. In the sparse model all ten bind.
 _GENOME = Genome({"sim1": 750_000})
-_SETTINGS = Settings(depth=100, sites_per_sample=20, singles=True)
+_SETTINGS = Settings(depth=100, sites_per_sample=20, singles=True, site_model="sparse")
 
 
 def write_demo(folder: Path) -> None:
-    codes = [[int(bit) for bit in f"{number:04b}"] for number in range(1, len(_FACTORS) + 1)]
-    design = Design(codes, _FACTORS, [f"Pool_{number}" for number in range(4)])
+    design = choose_design(_FACTORS, method="robust", for_peaks=True).design
     simulation = Simulation(design, _SETTINGS, _GENOME)
     forms: dict[SimulatedLibrary, Form] = {
         library: "fragments" if library.role == "single" else "reads"
