@@ -26,11 +26,12 @@ def write_enrichment_tracks(
 ) -> None:
     """A bigWig for each library's file of fragments. One library is in memory at a time."""
     source_of = {library["stem"]: source for library, source in zip(sheet, sources, strict=True)}
-    for batch in dict.fromkeys(library["batch"] for library in sheet):
-        controls = (source_of[control["stem"]] for control in controls_of(batch, sheet))
+    groups = [(library["batch"], library.get("round", "")) for library in sheet]
+    for batch, round_ in dict.fromkeys(groups):
+        controls = (source_of[control["stem"]] for control in controls_of(batch, sheet, round_))
         tracks = EnrichmentTracks(genome, map(Fragments.load, controls))
-        for library, source, path in zip(sheet, sources, paths, strict=True):
-            if library["batch"] == batch:
+        for library, group, source, path in zip(sheet, groups, sources, paths, strict=True):
+            if group == (batch, round_):
                 fold = tracks.fold(Fragments.load(source), is_control=library["role"] == "control")
                 tracks.write(fold, path)
 
@@ -46,12 +47,12 @@ class EnrichmentTracks:
         for control in controls:
             depth += self._depth(control)
             count += len(control)
-        # A dip in the controls is more often chance than real, and must not become a peak.
+        # A dip in the controls is more often noise than real, and must not become a peak.
         local = uniform_filter1d(depth, self._window(count), mode="nearest")
         self._bias = np.maximum(local / self._level(depth, count), 1) if count else 1.0
 
     def fold(self, fragments: Fragments, *, is_control: bool = False) -> Track:
-        """A control is set against its own typical depth, which shows what it corrects for."""
+        """A control is compared with its own typical depth, which shows what it corrects for."""
         depth = self._depth(fragments)
         expected = self._level(depth, len(fragments)) * (1.0 if is_control else self._bias)
         return (depth + 1) / (expected + 1)

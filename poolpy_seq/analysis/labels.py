@@ -19,7 +19,7 @@ from scipy.special import betaln, logsumexp
 from poolpy_core import Design
 from poolpy_core.errors import listing
 from poolpy_core.names import join_names, split_names
-from poolpy_seq.analysis.motifs.known_motifs import scan_summits
+from poolpy_seq.analysis.motifs.known_motifs import KnownMotifs, scan_summits
 from poolpy_seq.analysis.motifs.scoring_model import Floats
 from poolpy_seq.analysis.overlap import overlapping
 from poolpy_seq.analysis.stage_outputs import enrichments
@@ -31,12 +31,12 @@ KNOWN_SITES, KNOWN_MOTIF, SINGLE_ASSAY = "known sites", "known motif", "single a
 _MIN_FOLD = 2.0
 # The prior probability that what is known of a sample matches the events in its own pools, and
 # that it matches those in another given set of pools, as when another factor binds the same sites.
-_OWN_POOLS, _OTHER_POOLS = 0.7, 0.02
+_OWN_POOLS, _OTHER_POOLS = 0.7, 0.01
 # The rate of unrelated matches has a beta prior that is worth this many events.
 _PRIOR_EVENTS = 20
 _MIN_RANDOM_RATE, _MAX_RANDOM_RATE = 0.01, 0.9
-# A swap is reported at prior odds of 1 to 5 that there is one, spread over all pairs of pools.
-_ODDS_AGAINST_ANY_SWAP, _MIN_BAYES_FACTOR = 5, 50
+# A swap is reported at prior odds of 1 to 2 that there is one, spread over all pairs of pools.
+_ODDS_AGAINST_ANY_SWAP, _MIN_BAYES_FACTOR = 2, 50
 #: The Bayes factor at which a swap is ruled out, or a sample counts as speaking for one.
 _STRONG = 20
 _MAX_SWAPS_NAMED = 3
@@ -72,8 +72,14 @@ def site_matches(
         yield Matches(sample, source, is_match, -np.expm1(-bases / genome_size))
 
 
+def peak_matches(events: pd.DataFrame, peaks: pd.DataFrame, genome_size: int) -> Iterator[Matches]:
+    """The summits of a sample's single assay serve as its known sites."""
+    summits = peaks.assign(start=peaks["summit"], end=peaks["summit"] + 1)
+    return site_matches(events, summits, genome_size, SINGLE_ASSAY)
+
+
 def motif_matches(
-    events: pd.DataFrame, motifs: Mapping[str, Sequence[Floats]], fasta: str | Path, window: int
+    events: pd.DataFrame, motifs: KnownMotifs, fasta: str | Path, window: int
 ) -> Iterator[Matches]:
     """An event matches a sample if one of the sample's motifs lies near its summit."""
     for sample, is_match, random_rate in scan_summits(motifs, events, fasta, window):
@@ -133,7 +139,8 @@ def _swap_log_factors(code: Flags, enriched: Flags, sources: Sequence[Matches]) 
 def _log_support(rows: NDArray[np.int64], groups: Flags, sources: Sequence[Matches]) -> Floats:
     """The log Bayes factor that each group of events (a column of `groups`) is the sample's own.
 
-    It is bounded on both sides, because a sample may be inactive or bind where another one does.
+    It is bounded above, because a sample may bind where another one does. It is never negative,
+    so that knowledge that fits nothing neither confirms the labels nor speaks for a swap.
     """
     association = logsumexp(
         [_log_association(groups.sum(0), groups[one.events[rows]].sum(0), one) for one in sources],
@@ -141,7 +148,7 @@ def _log_support(rows: NDArray[np.int64], groups: Flags, sources: Sequence[Match
         b=1 / len(sources),
     )
     own, other = (
-        np.logaddexp(np.log1p(-prior), np.log(prior) + association)
+        np.logaddexp(np.log1p(-prior), np.log(prior) + np.maximum(association, 0))
         for prior in (_OWN_POOLS, _OTHER_POOLS)
     )
     return own - other
@@ -159,7 +166,7 @@ def _log_association(size: NDArray[np.int64], hits: NDArray[np.int64], matches: 
     )
     # A group with fewer matches than the others differs from them too, but is not the sample's.
     is_higher = hits * (total - size + _PRIOR_EVENTS) > size * (total_hits - hits + prior[0])
-    return np.where(is_higher, factor, -np.abs(factor))
+    return np.where(is_higher, factor, 0)
 
 
 def _log_beta_binomial(hits: ArrayLike, trials: ArrayLike, alpha: float, beta: float) -> Floats:
@@ -205,9 +212,7 @@ def swap_warnings(check: LabelCheck) -> Iterator[str]:
     """A message for each likely swap, for the terminal and the report."""
     for swap in likeliest_swaps(check.swaps).itertuples():
         samples = split_names(swap.samples)
-        shown = (
-            check.evidence[check.evidence["sample"].isin(samples)] if samples else check.evidence
-        )
+        shown = check.evidence[check.evidence["sample"].isin(samples) | (not samples)]
         sources = " and ".join(dict.fromkeys(shown["source"]))
         subject = listing(samples) if samples else "several samples"
         caveat = f" Another factor that binds where {subject} does would look the same."

@@ -25,7 +25,7 @@ from poolpy_seq.report.plots.svg import STATUS_COLOURS
 from poolpy_seq.report.run_data import Run
 from poolpy_seq.report.sample_summaries import status_counts, summarise_samples
 from poolpy_seq.report.showcase import choose_events, draw_events
-from poolpy_seq.report.verdict import judge
+from poolpy_seq.report.verdict import assess
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _MOST_DESIGN_CELLS = 20_000
@@ -38,6 +38,7 @@ _LINKED = {
     "pooled_motifs": "the samples' motifs, in MEME format",
     "similarity": "single against pooled assays",
     "known_sites": "how many known sites were recovered",
+    "labels": "the evidence for or against each swap of two pools",
     "igv": "all tracks and peaks, to open in IGV",
     "multiqc": "the libraries in MultiQC",
     "plots": "this page's plots, as SVG",
@@ -53,7 +54,7 @@ def write_report(run: Run, path: str | Path, plots_folder: str | Path) -> None:
         .get_template("report.html")
         .render(
             run=run,
-            verdict=judge(run),
+            verdict=assess(run),
             guarantees=describe(run.design),
             methods=methods_paragraph(run),
             settings=settings_rows(run),

@@ -12,12 +12,13 @@ import pandas as pd
 
 from poolpy_core import Design, read_design
 from poolpy_seq.analysis import stage_outputs
+from poolpy_seq.analysis.labels import LabelCheck
 from poolpy_seq.analysis.motifs.motif_files import read_motifs
 from poolpy_seq.analysis.motifs.scoring_model import Floats
 
 _TABLES = (
     *("plan", "comparison", "events", "checks", "libraries", "genes", "targets", "motifs"),
-    *("agreement", "known_sites", "published_sites", "decoders"),
+    *("agreement", "known_sites", "published_sites", "decoders", "labels", "label_evidence"),
 )
 
 
@@ -46,6 +47,8 @@ class Run:
     known_sites: pd.DataFrame | None = None
     published_sites: pd.DataFrame | None = None
     decoders: pd.DataFrame | None = None
+    labels: pd.DataFrame | None = None
+    label_evidence: pd.DataFrame | None = None
     #: A row a single assay, by name, and a column a decoded sample.
     similarity: pd.DataFrame | None = None
 
@@ -82,6 +85,10 @@ class Run:
             for event, gene in zip(self.targets["event"], self.targets["gene"], strict=True):
                 genes.setdefault(event, []).append(gene)
         return genes
+
+    @property
+    def label_check(self) -> LabelCheck | None:
+        return None if self.labels is None else LabelCheck(self.labels, self.label_evidence)
 
     @property
     def has_places(self) -> bool:

@@ -1,17 +1,17 @@
-"""Numbers as people read them."""
+"""Formatting of numbers, and the meaning of each status."""
 
 import pandas as pd
 
 #: What each status of an event means, in the order that the page lists them.
 STATUSES = {
-    "unique": "assigned to one sample, though a second may be among the candidates",
-    "shared": "assigned to two samples at once",
-    "ambiguous": "several explanations fit, so no sample gets it",
-    "inconsistent": "the pools spell no sample's code",
-    "nonspecific": "changed in every pool, whatever it holds",
-    "background": "not clearly unlike the background",
+    "unique": "assigned to one sample, though others may be among the candidates",
+    "shared": "assigned to two or more samples",
+    "ambiguous": "several samples fit, and none is certain enough to be called",
+    "inconsistent": "the pattern across pools fits no sample",
+    "nonspecific": "changed in all pools alike",
+    "background": "not clearly different from the background",
 }
-DOUBTFUL = ("ambiguous", "inconsistent")
+UNRESOLVED = ("ambiguous", "inconsistent")
 _MISSING = "–"
 
 
@@ -20,7 +20,7 @@ def counted(count: int, thing: str, things: str = "") -> str:
 
 
 def percent(share: float) -> str:
-    """Never rounded to all or nothing."""
+    """A share that is not exactly 0 or 1 is never rounded to 0% or 100%."""
     if pd.isna(share):
         return _MISSING
     if 0 < share < 0.005:
@@ -29,7 +29,7 @@ def percent(share: float) -> str:
 
 
 def shown(value: object) -> str:
-    """Any cell of a table."""
+    """Format any cell of a table."""
     if pd.isna(value):
         return _MISSING
     if isinstance(value, bool):

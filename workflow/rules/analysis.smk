@@ -1,23 +1,26 @@
 EVENTS = "results/decoded/events.tsv"
 SINGLE_PEAKS = expand("results/peaks/{stem}.narrowPeak", stem=project.stems("single"))
+KNOWN_SITES = ["results/reference/sites.tsv"] * bool(config["reference"]["known_sites"])
+KNOWN_MOTIFS = ["results/reference/motifs.json"] * bool(config["reference"]["known_motifs"])
 ASSAYS = ["pooled", "single"] if SINGLE_PEAKS else ["pooled"]
 COMPARISONS = {
     name: f"results/analysis/{name}.tsv"
     for name, has_input in {
         "agreement": SINGLE_PEAKS,
         "similarity": SINGLE_PEAKS,
-        "known_sites": config["reference"]["known_sites"],
+        "known_sites": KNOWN_SITES,
         "published_sites": config["analysis"]["published_sites"],
         "decoders": OTHER_METHODS,
     }.items()
     if has_input
 }
 
-# What the report reads, under the names that it knows them by.
+# The report's inputs, by the names that `load_run` expects.
 ANALYSED = {"events": EVENTS, "checks": "results/decoded/checks.tsv", "notes": []}
 
 
 rule summarise_libraries:
+    """Tabulate each library's quality metrics, and write them as MultiQC custom content."""
     input:
         fragments=expand("results/fragments/{stem}.npz", stem=project.stems()),
         stats=expand("results/fragments/{stem}.json", stem=project.stems()),
@@ -40,12 +43,12 @@ rule summarise_libraries:
         runtime=minutes(5, per_input_gb=5),
     params:
         sheet=project.sheet(),
-        code=code_digest("poolpy_seq/analysis/quality.py"),
     script:
         "../scripts/summarise_libraries.py"
 
 
 rule multiqc:
+    """Run MultiQC on the libraries' metrics."""
     input:
         rules.summarise_libraries.output.content,
     output:
@@ -70,6 +73,7 @@ rule multiqc:
 
 
 rule enrichment_tracks:
+    """Write each library's fold enrichment over the controls as a bigWig, with pybigtools."""
     input:
         fragments=expand("results/fragments/{stem}.npz", stem=project.stems()),
         fai=rules.prepare_reference.output.fai,
@@ -87,7 +91,6 @@ rule enrichment_tracks:
         runtime=minutes(10 + len(project.libraries)),
     params:
         sheet=project.sheet(),
-        code=code_digest("poolpy_seq/analysis/enrichment.py"),
     script:
         "../scripts/enrichment_tracks.py"
 
@@ -102,6 +105,7 @@ if config["analysis"]["multiqc"]:
 if config["reference"]["annotation"]:
 
     rule read_genes:
+        """Read the genes from the GFF3 or GTF annotation."""
         input:
             annotation=config["reference"]["annotation"],
             fai=rules.prepare_reference.output.fai,
@@ -111,17 +115,16 @@ if config["reference"]["annotation"]:
             notes="results/reference/genes.notes.json",
         log:
             "logs/read_genes.log",
-        # A file made for another genome is then refused before the reads are aligned.
+        # Run early, so that a file made for another genome is refused before alignment.
         priority: 10
         localrule: True
         conda:
             "../../envs/analysis.yaml"
-        params:
-            code=code_digest("poolpy_seq/genome/annotation.py"),
         script:
             "../scripts/read_genes.py"
 
     rule target_genes:
+        """Find the genes at each summit with `bedtools intersect`."""
         input:
             events=EVENTS,
             genes=rules.read_genes.output.table,
@@ -141,7 +144,6 @@ if config["reference"]["annotation"]:
         params:
             upstream=config["analysis"]["upstream"],
             circular=config["reference"]["circular"],
-            code=code_digest("poolpy_seq/analysis/targets.py"),
         script:
             "../scripts/target_genes.py"
 
@@ -150,16 +152,17 @@ if config["reference"]["annotation"]:
     ANALYSED["notes"].append(rules.read_genes.output.notes)
 
 
-if config["reference"]["known_sites"]:
+if KNOWN_SITES:
 
     rule read_known_sites:
+        """Read the known sites from a BED or from RegulonDB's table."""
         input:
             sites=config["reference"]["known_sites"],
             design=rules.write_design.output.design,
             fasta=rules.prepare_reference.output.fasta,
             fai=rules.prepare_reference.output.fai,
         output:
-            table="results/reference/sites.tsv",
+            table=KNOWN_SITES[0],
             notes="results/reference/sites.notes.json",
         log:
             "logs/read_known_sites.log",
@@ -167,17 +170,73 @@ if config["reference"]["known_sites"]:
         localrule: True
         conda:
             "../../envs/analysis.yaml"
-        params:
-            code=code_digest("poolpy_seq/analysis/known_sites.py"),
         script:
             "../scripts/read_known_sites.py"
 
     ANALYSED["notes"].append(rules.read_known_sites.output.notes)
 
 
+if KNOWN_MOTIFS:
+
+    rule read_known_motifs:
+        """Read the known motifs from a MEME or JASPAR file."""
+        input:
+            motifs=config["reference"]["known_motifs"],
+            design=rules.write_design.output.design,
+        output:
+            matrices=KNOWN_MOTIFS[0],
+            notes="results/reference/motifs.notes.json",
+        log:
+            "logs/read_known_motifs.log",
+        priority: 10
+        localrule: True
+        conda:
+            "../../envs/analysis.yaml"
+        script:
+            "../scripts/read_known_motifs.py"
+
+    ANALYSED["notes"].append(rules.read_known_motifs.output.notes)
+
+
+if KNOWN_SITES or KNOWN_MOTIFS or SINGLE_PEAKS:
+
+    rule check_labels:
+        """Test for swapped pools, with `bedtools intersect` and a scan for known motifs."""
+        input:
+            design=rules.write_design.output.design,
+            events=EVENTS,
+            sites=KNOWN_SITES,
+            motifs=KNOWN_MOTIFS,
+            singles=SINGLE_PEAKS,
+            fasta=rules.prepare_reference.output.fasta,
+            fai=rules.prepare_reference.output.fai,
+        output:
+            swaps=report("results/analysis/label_swaps.tsv", category="Quality"),
+            evidence=report("results/analysis/label_evidence.tsv", category="Quality"),
+        log:
+            "logs/check_labels.log",
+        benchmark:
+            "logs/benchmarks/check_labels.tsv"
+        conda:
+            "../../envs/analysis.yaml"
+        threads: 1
+        resources:
+            mem_mb=memory(2000),
+            runtime=minutes(10 + len(project.design.samples) // 10),
+        params:
+            sheet=project.sheet("single"),
+            window=config["analysis"]["motif_window"],
+        script:
+            "../scripts/check_labels.py"
+
+    ANALYSED["labels"] = rules.check_labels.output.swaps
+    ANALYSED["label_evidence"] = rules.check_labels.output.evidence
+
+
 if COMPARISONS:
 
     rule compare_assays:
+        """Compare the calls with single assays and known sites, with `bedtools intersect`."""
         input:
             design=rules.write_design.output.design,
             events=[
@@ -185,7 +244,7 @@ if COMPARISONS:
                 *expand("results/decoded/{method}/events.tsv", method=OTHER_METHODS),
             ],
             singles=SINGLE_PEAKS,
-            sites=["results/reference/sites.tsv"] * ("known_sites" in COMPARISONS),
+            sites=KNOWN_SITES,
             published=config["analysis"]["published_sites"] or [],
         output:
             **{
@@ -205,7 +264,6 @@ if COMPARISONS:
         params:
             sheet=project.sheet("single"),
             methods=[config["decode"]["method"], *OTHER_METHODS],
-            code=code_digest("poolpy_seq/analysis"),
         script:
             "../scripts/compare_assays.py"
 
@@ -213,8 +271,10 @@ if COMPARISONS:
 
 
 if config["analysis"]["motifs"] != "none":
+    MINUTES_PER_MOTIF = 10 if config["analysis"]["motifs"] == "meme" else 2
 
     rule find_motifs:
+        """Find a motif for each sample, with `meme` or the built-in search (analysis.motifs)."""
         input:
             design=rules.write_design.output.design,
             events=EVENTS,
@@ -237,12 +297,11 @@ if config["analysis"]["motifs"] != "none":
         threads: 1
         resources:
             mem_mb=memory(2000),
-            runtime=minutes(10 + 2 * len(project.design.samples)),
+            runtime=minutes(10 + MINUTES_PER_MOTIF * len(project.design.samples)),
         params:
             sheet=project.sheet("single"),
             method=config["analysis"]["motifs"],
             window=config["analysis"]["motif_window"],
-            code=code_digest("poolpy_seq/analysis/motifs"),
         script:
             "../scripts/find_motifs.py"
 
@@ -253,6 +312,7 @@ if config["analysis"]["motifs"] != "none":
 
 
 rule igv_session:
+    """Write a session file for the IGV desktop browser."""
     input:
         fasta=rules.prepare_reference.output.fasta,
         events=EVENTS,

@@ -22,6 +22,7 @@ report: "../report/workflow.rst"
 
 
 rule program_version:
+    """Ask an outside program for its version, in its own environment."""
     input:
         "results/decoded/checks.tsv",
     output:
@@ -38,6 +39,7 @@ rule program_version:
 
 
 rule write_report:
+    """Render the HTML report and its SVG plots with Jinja2."""
     input:
         **FINDINGS,
         design="results/design/design.csv",
@@ -67,7 +69,6 @@ rule write_report:
         config=config,
         sheet=project.sheet(),
         versions={"poolpy-workflow": VERSION, "Snakemake": SNAKEMAKE_VERSION},
-        code=code_digest("poolpy_seq/report"),
     script:
         "../scripts/write_report.py"
 

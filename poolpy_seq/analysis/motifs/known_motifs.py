@@ -17,6 +17,9 @@ from poolpy_seq.analysis.motifs.sequences import Sequences, encode, summit_windo
 
 logger = logging.getLogger(__name__)
 
+#: Matrices of letter probabilities, by sample.
+KnownMotifs = Mapping[str, Sequence[Floats | list[list[float]]]]
+
 #: A motif's score threshold is set so that this share of shuffled windows reach it.
 _FALSE_MATCH_RATE = 0.03
 _SHUFFLED_WINDOWS = 2000
@@ -43,7 +46,7 @@ def read_known_motifs(path: str | Path, samples: Sequence[str]) -> dict[str, lis
 
 
 def scan_summits(
-    motifs: Mapping[str, Sequence[Floats]], events: pd.DataFrame, fasta: str | Path, window: int
+    motifs: KnownMotifs, events: pd.DataFrame, fasta: str | Path, window: int
 ) -> Iterator[tuple[str, NDArray[np.bool_], float]]:
     """For each sample: which events match one of its motifs, and the rate in shuffled sequence."""
     if events.empty or not motifs:
@@ -57,7 +60,7 @@ def scan_summits(
     for sample, matrices in motifs.items():
         is_match, is_false_match = np.zeros(len(windows), bool), np.zeros(len(shuffled), bool)
         for matrix in matrices:
-            weights = np.log((matrix + _PSEUDOCOUNT) / background)
+            weights = np.log(np.add(matrix, _PSEUDOCOUNT) / background)
             null_scores = _best_scores(shuffled, weights)
             # The margin makes equal scores compare as equal whatever the order of addition.
             threshold = np.quantile(null_scores, 1 - _FALSE_MATCH_RATE / len(matrices)) - 1e-3

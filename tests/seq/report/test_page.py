@@ -102,7 +102,7 @@ def test_the_page_works_offline_and_odd_names_stay_text(browser, odd_page):
     visit(browser, odd_page)
     assert texts(browser, "#samples tbody th") == ODD
     assert texts(browser, "#event-table .event strong")[0] == f"{ODD[0]} + {ODD[1]}"
-    assert texts(browser, ".worries code") == [ODD[0]]
+    assert texts(browser, ".findings code") == [ODD[0]]
     assert not texts(browser, "img, b")
     assert "Simulated data" in texts(browser, "header")[0]
 
