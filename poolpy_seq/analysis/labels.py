@@ -213,12 +213,12 @@ def swap_warnings(check: LabelCheck) -> Iterator[str]:
     for swap in likeliest_swaps(check.swaps).itertuples():
         samples = split_names(swap.samples)
         shown = check.evidence[check.evidence["sample"].isin(samples) | (not samples)]
-        sources = " and ".join(dict.fromkeys(shown["source"]))
+        sources = ", ".join(dict.fromkeys(shown["source"]))
         subject = listing(samples) if samples else "several samples"
         caveat = f" Another factor that binds where {subject} does would look the same."
         yield (
             f"The labels of pools {swap.pool_1} and {swap.pool_2} seem to be swapped. Exchanging "
-            f"them fits the {sources} of {subject} far better (log10 Bayes factor "
+            f"them fits what is known of {subject} far better ({sources}; log10 Bayes factor "
             f"{swap.log10_bayes_factor:.1f}).{caveat * (len(samples) == 1)} Do not use the calls "
             "until you have checked these two pools. If they were swapped, exchange their `target` "
             "in the libraries sheet and run again."

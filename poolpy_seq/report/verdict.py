@@ -149,7 +149,8 @@ def _failed_checks(checks: pd.DataFrame) -> Iterator[str]:
         if len(messages) <= _MAX_WARNINGS_PER_CHECK:
             yield from messages
         else:
-            yield f"{messages.iloc[0]} `decoded/checks.tsv` has {len(messages) - 1:,} more like this."
+            first, more = messages.iloc[0], len(messages) - 1
+            yield f"{first} `decoded/checks.tsv` has {more:,} more like this."
 
 
 def _conflicts_with_outside_evidence(run: Run) -> Iterator[str]:

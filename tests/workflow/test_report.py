@@ -1,8 +1,10 @@
 import re
+import shutil
 import zipfile
 from xml.etree import ElementTree
 
 import pytest
+import yaml
 
 from tests.browser import chromium, console_errors, requested_urls
 from tests.workflow.running import configure, read_tsv, run, tiny_project
@@ -13,10 +15,24 @@ ODD = ["<b>lac I", "001", 'σ70,"x"']
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
     """A whole simulated run with single assays, whose annotation calls the contig otherwise."""
-    folder = tiny_project(tmp_path_factory.mktemp("a b"), ODD, singles=True, sites_per_sample=30)
+    folder = tiny_project(
+        tmp_path_factory.mktemp("a b"), ODD, singles=True, sites_per_sample=30, site_model="sparse"
+    )
     genes = folder / "genes.gff3"
     genes.write_text(genes.read_text().replace("sim1", "NC_1"))
-    configure(folder, decode={"compare": True}, analysis={})
+    (folder / "motifs.jaspar").write_text(
+        "".join(
+            f">{motif.sample}\n"
+            + "".join(
+                " ".join(str(int(one == base)) for one in motif.consensus) + "\n" for base in "ACGT"
+            )
+            for motif in read_tsv(folder / "motifs.tsv").itertuples()
+        ),
+        encoding="utf-8",
+    )
+    reference = yaml.safe_load((folder / "config.yaml").read_bytes())["reference"]
+    reference["known_motifs"] = "motifs.jaspar"
+    configure(folder, decode={"compare": True}, analysis={}, reference=reference)
     run(folder)
     return folder / "results"
 
@@ -58,9 +74,23 @@ def test_the_planted_motifs_come_out_of_the_pools(results):
 @pytest.mark.xdist_group("report")
 def test_the_page_in_a_browser(results, tmp_path):
     text = visit(results / "report.html", tmp_path, "return document.body.innerText")
-    for words in ("Simulated data", "The experiment worked", "reading NC_1 as sim1", *ODD):
+    for words in ("Simulated data", "The experiment worked\n", "reading NC_1 as sim1", *ODD):
         assert words in text
     assert re.search(r"MACS3 3\.\d.*bedtools 2\.\d.*Snakemake 9\.\d", text)
+
+
+@pytest.mark.xdist_group("report")
+def test_a_swap_in_the_sheet_is_named_on_the_terminal_and_in_the_headline(results, tmp_path):
+    folder = shutil.copytree(results.parent, tmp_path / "swapped")
+    sheet = read_tsv(folder / "libraries.tsv")
+    sheet["target"] = sheet["target"].replace({"P1": "P3", "P3": "P1"})
+    sheet.to_csv(folder / "libraries.tsv", sep="\t", index=False)
+    configure(folder, decode={}, analysis={"motifs": "none", "multiqc": False})
+    printed = run(folder)
+    assert "pools P1 and P3 seem to be swapped" in printed
+    assert all(source in printed for source in ("known sites", "known motif", "single assay"))
+    page = (folder / "results/report.html").read_text("utf-8")
+    assert "<h1>Pools P1 and P3 seem to be swapped</h1>" in page
 
 
 @pytest.mark.xdist_group("report")

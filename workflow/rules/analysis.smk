@@ -1,7 +1,9 @@
 EVENTS = "results/decoded/events.tsv"
 SINGLE_PEAKS = expand("results/peaks/{stem}.narrowPeak", stem=project.stems("single"))
 KNOWN_SITES = ["results/reference/sites.tsv"] * bool(config["reference"]["known_sites"])
-KNOWN_MOTIFS = ["results/reference/motifs.json"] * bool(config["reference"]["known_motifs"])
+KNOWN_MOTIFS = ["results/reference/motifs.json"] * bool(
+    config["reference"]["known_motifs"]
+)
 ASSAYS = ["pooled", "single"] if SINGLE_PEAKS else ["pooled"]
 COMPARISONS = {
     name: f"results/analysis/{name}.tsv"

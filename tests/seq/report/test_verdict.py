@@ -95,7 +95,7 @@ def test_a_swap_that_is_still_open_is_named_if_it_would_change_a_call():
 def test_a_swap_is_the_headline_even_if_every_call_was_held_back(events):
     verdict = assess(run_of(events, **label_check("excluded", "suspected", "open")))
     assert (verdict.level, verdict.headline) == ("bad", "Pools P1 and P3 seem to be swapped")
-    assert "known motif of b, c" in verdict.summary
+    assert "known of b, c far better (known motif;" in verdict.summary
 
 
 def test_many_events_without_the_known_motif_are_a_warning():
