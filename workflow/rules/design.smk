@@ -20,7 +20,7 @@ rule write_design:
             if key not in ROUND_KEYS
         },
         # In place of an input, so that a design file may be this rule's own output.
-        fingerprint=project.design.fingerprint,
+        fingerprint=project.rounds[0].fingerprint,
     script:
         "../scripts/write_design.py"
 
