@@ -66,6 +66,7 @@ rule multiqc:
         mem_mb=memory(1500),
         runtime=minutes(10),
     params:
+        programs=["multiqc"],
         folder=subpath(output[0], parent=True),
         title="Simulated libraries" if config["simulated"] else "Libraries",
     shell:
@@ -144,6 +145,7 @@ if config["reference"]["annotation"]:
             mem_mb=memory(500, per_input_mb=40),
             runtime=minutes(10),
         params:
+            programs=["bedtools"],
             upstream=config["analysis"]["upstream"],
             circular=config["reference"]["circular"],
         script:
@@ -160,7 +162,7 @@ if KNOWN_SITES:
         """Read the known sites from a BED or from RegulonDB's table."""
         input:
             sites=config["reference"]["known_sites"],
-            design=rules.write_design.output.design,
+            design=project.design_file,
             fasta=rules.prepare_reference.output.fasta,
             fai=rules.prepare_reference.output.fai,
         output:
@@ -184,7 +186,7 @@ if KNOWN_MOTIFS:
         """Read the known motifs from a MEME or JASPAR file."""
         input:
             motifs=config["reference"]["known_motifs"],
-            design=rules.write_design.output.design,
+            design=project.design_file,
         output:
             matrices=KNOWN_MOTIFS[0],
             notes="results/reference/motifs.notes.json",
@@ -205,7 +207,7 @@ if KNOWN_SITES or KNOWN_MOTIFS or SINGLE_PEAKS:
     rule check_labels:
         """Test for swapped pools, with `bedtools intersect` and a scan for known motifs."""
         input:
-            design=rules.write_design.output.design,
+            design=project.design_file,
             events=EVENTS,
             sites=KNOWN_SITES,
             motifs=KNOWN_MOTIFS,
@@ -226,6 +228,7 @@ if KNOWN_SITES or KNOWN_MOTIFS or SINGLE_PEAKS:
             mem_mb=memory(2000),
             runtime=minutes(10 + len(project.design.samples) // 10),
         params:
+            programs=["bedtools"],
             sheet=project.sheet("single"),
             window=config["analysis"]["motif_window"],
         script:
@@ -240,7 +243,7 @@ if COMPARISONS:
     rule compare_assays:
         """Compare the calls with single assays and known sites, with `bedtools intersect`."""
         input:
-            design=rules.write_design.output.design,
+            design=project.design_file,
             events=[
                 EVENTS,
                 *expand("results/decoded/{method}/events.tsv", method=OTHER_METHODS),
@@ -264,6 +267,7 @@ if COMPARISONS:
             mem_mb=memory(500, per_input_mb=40),
             runtime=minutes(10),
         params:
+            programs=["bedtools"],
             sheet=project.sheet("single"),
             methods=[config["decode"]["method"], *OTHER_METHODS],
         script:
@@ -273,12 +277,12 @@ if COMPARISONS:
 
 
 if config["analysis"]["motifs"] != "none":
-    MINUTES_PER_MOTIF = 10 if config["analysis"]["motifs"] == "meme" else 2
+    USES_MEME = config["analysis"]["motifs"] == "meme"
 
     rule find_motifs:
         """Find a motif for each sample, with `meme` or the built-in search (analysis.motifs)."""
         input:
-            design=rules.write_design.output.design,
+            design=project.design_file,
             events=EVENTS,
             singles=SINGLE_PEAKS,
             fasta=rules.prepare_reference.output.fasta,
@@ -291,16 +295,13 @@ if config["analysis"]["motifs"] != "none":
         benchmark:
             "logs/benchmarks/find_motifs.tsv"
         conda:
-            (
-                "../../envs/meme.yaml"
-                if config["analysis"]["motifs"] == "meme"
-                else "../../envs/analysis.yaml"
-            )
+            "../../envs/meme.yaml" if USES_MEME else "../../envs/analysis.yaml"
         threads: 1
         resources:
             mem_mb=memory(2000),
-            runtime=minutes(10 + MINUTES_PER_MOTIF * len(project.design.samples)),
+            runtime=minutes(10 + (10 if USES_MEME else 2) * len(project.design.samples)),
         params:
+            programs=["meme"] if USES_MEME else [],
             sheet=project.sheet("single"),
             method=config["analysis"]["motifs"],
             window=config["analysis"]["motif_window"],

@@ -42,7 +42,7 @@ rule write_report:
     """Render the HTML report and its SVG plots with Jinja2."""
     input:
         **FINDINGS,
-        design="results/design/design.csv",
+        design=project.design_file,
         plan="results/design/plan.tsv",
         comparison="results/design/comparison.tsv",
         reasons="results/design/reasons.txt",
