@@ -12,14 +12,14 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, listing
 from ..tables import Source, read_grid
-from .code import Words
+from .code import NO_POOL, Words
 from .draws import uniform
 from .methods.robust_peaks import roomier_codes
 from .options import Option
 from .swaps import every_swap_shows
 
 _NO_FAMILY = {"", "-", "na", "n/a", "nan", "none", "unknown"}
-_STEPS = 1_500
+_STEPS = 2_000
 # Families that can be kept apart come before those that are too large to be.
 _PRIORITY = 1_000
 
@@ -68,7 +68,9 @@ class Families:
         order = self._deal(first.words)
         best, mixed = replace(option, order=tuple(order)), self._mixed(first.words[order])
         for code in roomier_codes(option.request, first) if option.batches == 1 else ():
-            if self.sizes[mixed].min(initial=len(order)) * code.weight > code.pools:
+            if not len(mixed):
+                break
+            if self.sizes[mixed].min() * code.weight > code.pools:
                 continue
             code = replace(code, words=code.words[self._deal(code.words)])
             left = self._mixed(code.words)
@@ -92,10 +94,10 @@ class Families:
             )
 
     def _loads(self, words: Words) -> NDArray[np.int64]:
-        """How many samples of each family are in each pool."""
-        loads = np.zeros((len(self.names), words.max() + 1), np.int64)
-        np.add.at(loads, (self.of_sample[:, None], words), 1)
-        loads[0] = 0
+        """How many samples of each family are in each pool. The last column is for padding."""
+        loads = np.zeros((len(self.names), words.max() + 2), np.int64)
+        np.add.at(loads, (self.of_sample[:, None], words[: len(self.of_sample)]), 1)
+        loads[0] = loads[:, NO_POOL] = 0
         return loads
 
     def _mixed(self, words: Words) -> NDArray[np.intp]:
@@ -108,24 +110,26 @@ class Families:
         A sample that shares a pool with a relative exchanges its word for the best other one,
         until none does. The costs are integers and the draws seeded, so every machine agrees.
         """
-        samples, weight = len(self.of_sample), words.shape[1]
+        samples = len(self.of_sample)
         family = np.pad(self.of_sample, (0, len(words) - samples))
+        weights = (words != NO_POOL).sum(axis=1)
         order = np.arange(len(words))
-        loads = self._loads(words[:samples])
-        loads = np.pad(loads, [(0, 0), (0, words.max() + 1 - loads.shape[1])])
-        priority = np.where(self.sizes * weight <= loads.shape[1], _PRIORITY, 1)
+        loads = self._loads(words)
+        priority = np.where(self.sizes * weights.min() <= words.max() + 1, _PRIORITY, 1)
         priority[0] = 0
-        for pick, tie in uniform((_STEPS + 2 * samples, 2), seed=0, stream=0).tolist():
+        for pick, tie in uniform((_STEPS, 2), seed=0, stream=0).tolist():
             held = words[order]
-            own = loads[family[:, None], held].sum(axis=1) - weight
-            crowded = np.flatnonzero(own > 0)
+            # How many relatives each sample meets in its pools, and then how many it would meet.
+            met = loads[family[:, None], held].sum(axis=1) - weights[order]
+            crowded = np.flatnonzero(met > 0)
             if not len(crowded):
                 break
             one = crowded[int(pick * len(crowded))]
-            overlaps = np.isin(held, held[one]).sum(axis=1)
-            change = priority[family[one]] * (
-                loads[family[one]][held].sum(axis=1) - overlaps - own[one]
-            ) + priority[family] * (loads[:, held[one]].sum(axis=1)[family] - overlaps - own)
+            overlaps = np.isin(held, np.setdiff1d(held[one], NO_POOL)).sum(axis=1)
+            one_would = loads[family[one]][held].sum(axis=1) - overlaps
+            other_would = loads[:, held[one]].sum(axis=1)[family] - overlaps
+            change = priority[family[one]] * (one_would - met[one])
+            change += priority[family] * (other_would - met)
             change[family == family[one]] = 1
             if change.min() <= 0:
                 equals = np.flatnonzero(change == change.min())
@@ -133,6 +137,6 @@ class Families:
                 for giver, taker in (one, other), (other, one):
                     loads[family[giver], held[giver]] -= 1
                     loads[family[giver], held[taker]] += 1
-                loads[0] = 0
+                loads[0] = loads[:, NO_POOL] = 0
                 order[[one, other]] = order[[other, one]]
         return order[:samples].tolist()

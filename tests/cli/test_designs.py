@@ -101,3 +101,30 @@ def test_help_loads_no_numerical_library():
     run = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "compare" in run.stdout
     assert "numpy" not in run.stderr
+
+
+def test_plan_recommends_one_design_and_gives_its_command(poolpy):
+    result = poolpy("plan", "--samples", 96, "--prevalence", "0.5%")
+    marked = table(result).query("cheapest").iloc[0]
+    assert f"The choice is {marked['method']} " in result.stderr
+    assert "hierarchical" not in result.stderr
+    assert poolpy(*result.stderr.rpartition(": poolpy ")[2].split()).exit_code == 0
+    assert len(read_design("design.csv").pools) == marked["pools"]
+
+
+def test_a_family_column_keeps_factors_apart(poolpy):
+    rows = [f"F{number},{'bZIP' if number < 4 else ''}" for number in range(28)]
+    Path("s.csv").write_text("\n".join(["sample,family", *rows]))
+    cells = table(poolpy("design", "--samples", "s.csv", "--for-peaks", "--method", "robust"))
+    assert cells.iloc[:4, 1:].sum().max() == 1
+
+
+def test_compare_and_check_agree_on_the_risks(poolpy):
+    request = ["--samples", 20, "--max-positives", 1, "--one-step"]
+    poolpy("design", *request, "--out", "d.csv")
+    result = poolpy("check", "d.csv", "--max-dilution", 4)
+    columns = ["risk_extra_positive", "risk_false_negative", "risk_false_positive", "swap_shows"]
+    compared = table(poolpy("compare", *request)).query("chosen")
+    assert table(result)[columns].values.tolist() == compared[columns].values.tolist()
+    assert "100% after one false-negative pool" in result.stderr
+    assert "only up to 4-fold" in result.stderr
