@@ -72,7 +72,11 @@ def load_project(
         finished = FinishedLibraries(settings, results, Fingerprints())
         have_sources = settings["signal"] not in TABLE_SIGNALS
         libraries = read_libraries(
-            settings["libraries"], design, problems, have_sources=have_sources
+            settings["libraries"],
+            design,
+            problems,
+            have_sources=have_sources,
+            is_finished=finished.includes,
         )
         libraries = assign_rounds(libraries, rounds, settings["libraries"], problems)
         archived = finished.archived(libraries, problems)
