@@ -37,6 +37,8 @@ class Stage:
     min_probability: float
     min_overlap: float
     labels_checked: bool
+    max_positives: int | None
+    pool_errors: int | None
 
     def decode(self, method: str, sample_files: tuple[Files, Files] | None = None) -> Decoding:
         """Decode every batch. `sample_files` says where each sample's peaks and track go."""
@@ -72,7 +74,13 @@ class Stage:
                 experiment, min_probability=self.min_probability, labels_checked=self.labels_checked
             )
         peaks = {name: read_peaks(self.peaks[name]) for name in chain(*experiment.pools.values())}
-        return decode_by_threshold(experiment, peaks, min_overlap=self.min_overlap)
+        return decode_by_threshold(
+            experiment,
+            peaks,
+            min_overlap=self.min_overlap,
+            max_positives=self.max_positives,
+            pool_errors=self.pool_errors,
+        )
 
 
 def write_tables(decoding: Decoding, files: Files) -> None:

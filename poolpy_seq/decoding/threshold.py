@@ -9,8 +9,11 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from poolpy_core import Design
+from poolpy_core.designs import guarantee
 from poolpy_core.likelihood import checks
 from poolpy_core.likelihood.signal import Floats
+from poolpy_core.names import split_names
 from poolpy_core.readouts import decode
 from poolpy_seq.decoding.events import Decoding
 from poolpy_seq.decoding.experiment import Experiment, count_between
@@ -19,9 +22,17 @@ from poolpy_seq.genome.contigs import Positions
 
 
 def decode_by_threshold(
-    experiment: Experiment, peaks: Mapping[str, pd.DataFrame], *, min_overlap: float = 0.5
+    experiment: Experiment,
+    peaks: Mapping[str, pd.DataFrame],
+    *,
+    min_overlap: float = 0.5,
+    max_positives: int | None = None,
+    pool_errors: int | None = None,
 ) -> Decoding:
-    """`peaks` holds each pool library's narrowPeak table."""
+    """`peaks` holds each pool library's narrowPeak table.
+
+    Without `max_positives`, the limits are those that the design guarantees.
+    """
     design = experiment.design
     joined = _pool_peaks(experiment, peaks)
     joined["event"] = _join(joined["start"].to_numpy(), joined["end"].to_numpy(), min_overlap)
@@ -32,20 +43,33 @@ def decode_by_threshold(
     votes = np.zeros((len(found), len(design.pools)))
     voters = joined.drop_duplicates(["event", "library"])
     np.add.at(votes, (voters["event"], voters["pool"]), 1)
-    lit = 2 * votes >= [len(experiment.pools[pool]) for pool in design.pools]
+    is_positive = 2 * votes >= [len(experiment.pools[pool]) for pool in design.pools]
 
     dropped = checks.shallow_pools(experiment.pool_rates)
-    readouts = pd.DataFrame(lit, columns=design.pools, dtype="boolean")
+    readouts = pd.DataFrame(is_positive, columns=design.pools, dtype="boolean")
     readouts[list(compress(design.pools, dropped))] = pd.NA
-    found = found.assign(**_calls(decode(design, readouts.rename(index=str), max_positives=1)))
+    limits = _limits(design, max_positives, pool_errors)
+    found = found.assign(**_calls(decode(design, readouts.rename(index=str), **limits)))
 
-    swaps = checks.likely_swaps(design.matrix[:, ~dropped], lit[:, ~dropped])
+    swaps = checks.likely_swaps(design.matrix[:, ~dropped], is_positive[:, ~dropped])
     verdicts = [
-        *checks.pool_checks(design, experiment.pool_rates, lit, dropped),
+        *checks.pool_checks(design, experiment.pool_rates, is_positive, dropped),
         checks.swap_check(list(compress(design.pools, ~dropped)), swaps),
     ]
     enrichment = _enrichment(experiment, found["start"].to_numpy(), found["end"].to_numpy())
     return Decoding.assemble(experiment, found, enrichment, verdicts)
+
+
+def _limits(design: Design, max_positives: int | None, pool_errors: int | None) -> dict[str, int]:
+    if max_positives is None:
+        proved = guarantee(design)
+        counts = range(proved.max_positives, 0, -1)
+        max_positives = next(
+            (n for n in counts if proved.errors_tolerated(n) >= (pool_errors or 0)), 1
+        )
+        if pool_errors is None:
+            pool_errors = max(proved.errors_tolerated(max_positives), 0)
+    return {"max_positives": max_positives, "pool_errors": pool_errors or 0}
 
 
 def _pool_peaks(experiment: Experiment, peaks: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -74,9 +98,16 @@ def _join(starts: Positions, ends: Positions, min_overlap: float) -> NDArray[np.
 
 
 def _calls(decoded: pd.DataFrame) -> dict[str, object]:
-    """A lookup has no probabilities, and no runner-up."""
+    """A sample in every set that fits is called. A lookup has no probabilities or runner-up."""
+    certain = np.array([len(split_names(cell)) for cell in decoded["positives"]], dtype=int)
+    statuses = {
+        "inconsistent": decoded["status"] == "inconsistent",
+        "shared": certain > 1,
+        "unique": certain == 1,
+        "ambiguous": decoded["status"] == "ambiguous",
+    }
     return {
-        "status": decoded["status"].astype(str).replace("negative", "background").to_numpy(),
+        "status": np.select([*statuses.values()], [*statuses], "background"),
         "samples": decoded["positives"].to_numpy(),
         "probability": np.nan,
         "runner_up": "",

@@ -11,7 +11,7 @@ USES_PEAKS = "threshold" in (config["decode"]["method"], *OTHER_METHODS)
 
 rule decode_events:
     input:
-        design="results/design/design.csv",
+        design=project.design_file,
         fai=rules.prepare_reference.output.fai,
         fragments=expand(
             "results/fragments/{library}.npz", library=project.stems("pool", "control")
@@ -38,6 +38,8 @@ rule decode_events:
     params:
         sheet=project.sheet("pool", "control"),
         settings=config["decode"],
+        max_positives=config["design"]["max_positives"],
+        pool_errors=config["design"]["pool_errors"],
         other_methods=OTHER_METHODS,
     script:
         "../scripts/decode_events.py"

@@ -20,6 +20,8 @@ with running(snakemake):
         min_probability=params.settings["min_probability"],
         min_overlap=params.settings["min_overlap"],
         labels_checked=params.settings["labels_checked"],
+        max_positives=params.max_positives,
+        pool_errors=params.pool_errors or None,
     )
     method = params.settings["method"]
     peaks, tracks = (

@@ -1,8 +1,10 @@
+from itertools import compress
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from poolpy_core import InputError
+from poolpy_core import Design, InputError
 from poolpy_seq.decoding.threshold import decode_by_threshold
 from poolpy_seq.genome.blacklist import Blacklist
 from poolpy_seq.genome.contigs import Genome
@@ -31,6 +33,27 @@ def test_peaks_join_at_half_reciprocal_overlap_and_no_pattern_is_dropped(paper_d
         [5201, 5601, "unique", "PdhR"],
         [9000, 9400, "inconsistent", ""],
     ]
+
+
+# The lines of the Fano plane: two samples share one pool, so any two can be told apart.
+FANO = Design([[(pool - line) % 7 in (0, 1, 3) for pool in range(7)] for line in range(7)])
+
+
+@pytest.mark.parametrize(
+    ("pools", "limits", "expected"),
+    [
+        ("1111100", {}, ["shared", "S1,S2"]),
+        ("1111100", {"max_positives": 1}, ["inconsistent", ""]),
+        ("1100000", {}, ["inconsistent", ""]),
+        ("1100000", {"pool_errors": 1}, ["unique", "S1"]),
+        ("1000000", {"max_positives": 1, "pool_errors": 1}, ["background", ""]),
+    ],
+)
+def test_the_designs_limits_are_used(pools, limits, expected):
+    by_pool = dict.fromkeys(FANO.pools, peaks())
+    by_pool |= dict.fromkeys(compress(FANO.pools, map(int, pools)), peaks((1000, 1400)))
+    events = decode_by_threshold(experiment(FANO, []), by_pool, **limits).events
+    assert events[["status", "samples"]].values.tolist() == [expected]
 
 
 def test_no_peaks_give_no_events(paper_design):
