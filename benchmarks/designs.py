@@ -14,6 +14,9 @@ COMMANDS = [
     "compare --samples 96 --max-positives 2",
     "compare --samples 1000 --max-positives 2",
     "plan --samples 1000 --prevalence 1%",
+    "design --samples 1000 --max-positives 2 --method robust --out design.csv",
+    "design --samples 1000 --prevalence 1% --method robust --out design.csv",
+    "design --samples 1000 --for-peaks --method robust --out design.csv",
     "design --samples 10000 --max-positives 5 --out design.csv",
     "design --samples 10000 --max-positives 5 --one-step --out design.csv",
     "check design.csv",
@@ -54,29 +57,20 @@ def time_calls(choose_design):
 
 
 def count_pools(choose_design):
-    print("\nsamples\tD\tone step\tself-checking\tone wrong pool")
+    print("\nsamples\tD\tone step\trobust\tone wrong pool corrected")
     for positives in (1, 2, 3, 4):
         for samples in (24, 48, 96, 384, 1000):
-            table = choose_design(samples, max_positives=positives, one_step=True).comparison
-            tolerant = choose_design(samples, max_positives=positives, pool_errors=1).comparison
-            counts = [one["pools"].min() for one in (table, table.query("self_checking"), tolerant)]
-            print(samples, positives, *counts, sep="\t")
+            requests = [{"one_step": True}, {"method": "robust"}, {"pool_errors": 1}]
+            choices = (choose_design(samples, max_positives=positives, **one) for one in requests)
+            print(samples, positives, *(len(choice.design.pools) for choice in choices), sep="\t")
 
 
-def count_misreadings(choose_design):
-    import numpy as np
-    import pandas as pd
-
-    from poolpy_core.readouts import decode
-
-    print("\nsamples\tD\tof 1,000 readouts with D + 1 positives, taken for sound")
-    rng = np.random.default_rng(0)
-    for samples, positives in [(24, 2), (96, 2), (384, 2), (1000, 2), (96, 3)]:
-        design = choose_design(samples, max_positives=positives, one_step=True).design
-        truths = [rng.choice(samples, positives + 1, replace=False) for _ in range(1000)]
-        readouts = pd.DataFrame(design.matrix[truths].any(axis=1), columns=design.pools)
-        statuses = decode(design, readouts, max_positives=positives)["status"]
-        print(samples, positives, (statuses == "unique").sum(), sep="\t")
+def show_risks(choose_design):
+    print("\nsamples\tD\tpools\textra positive\tfalse negative\tfalse positive\tswap shows")
+    for samples, positives in [(96, 1), (24, 2), (96, 2), (384, 2), (1000, 2), (96, 3)]:
+        choice = choose_design(samples, max_positives=positives, one_step=True)
+        [risks] = choice.risks[choice.comparison["chosen"]].drop(columns="risk_estimate").values
+        print(samples, positives, len(choice.design.pools), *risks, sep="\t")
 
 
 if __name__ == "__main__":
@@ -86,4 +80,4 @@ if __name__ == "__main__":
 
     time_calls(choose_design)
     count_pools(choose_design)
-    count_misreadings(choose_design)
+    show_risks(choose_design)

@@ -28,8 +28,8 @@ _MIN_POOLS_FOR_TRIPLES = 7
 _MAX_SEARCHED_SAMPLES = 2_000
 # The search builds each code from this many of the emptiest pools.
 _CANDIDATE_POOLS = 12
-_PASSES = 3
-_PLACEMENTS = 400
+# A small design gets further passes and attempts, up to about this many placements of a code.
+_MAX_PASSES, _PLACEMENTS = 3, 400
 _SHARED_POOL_COST, _EQUAL_CODE_COST = 4, 10**9
 
 
@@ -117,7 +117,7 @@ def spread_code(samples: int, pools: int, weight: int) -> Code | None:
     if comb(pools, weight) < samples:
         return None
     best = None
-    for attempt in range(1 + _PLACEMENTS // (_PASSES * max(samples, 8))):
+    for attempt in range(1 + _PLACEMENTS // (_MAX_PASSES * max(samples, 8))):
         words = _spread_words(samples, pools, weight, attempt)
         if len(np.unique(words, axis=0)) < samples:
             continue
@@ -163,7 +163,8 @@ def _spread_words(samples: int, pools: int, weight: int, attempt: int) -> Words:
         sizes[words[sample]] += change
         cells[sample, words[sample]] = change > 0
 
-    for step, ties in enumerate(uniform((_PASSES * samples, pools), attempt, stream=0)):
+    passes = min(1 + _PLACEMENTS // samples, _MAX_PASSES)
+    for step, ties in enumerate(uniform((passes * samples, pools), attempt, stream=0)):
         sample = step % samples
         if step >= samples:
             tally(sample, -1)
