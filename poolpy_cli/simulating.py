@@ -6,7 +6,6 @@ from typing import Any, get_args
 
 import click
 
-from poolpy_core.designs import read_samples
 from poolpy_seq.simulation import Settings
 from poolpy_seq.simulation.settings import SiteModel
 
@@ -41,10 +40,3 @@ def assay_options(command: Callable[..., Any]) -> Callable[..., Any]:
     for option in reversed(_ASSAY_OPTIONS):
         command = option(command)
     return command
-
-
-def count_or_names(samples: str) -> int | list[str]:
-    try:
-        return int(samples)
-    except ValueError:
-        return read_samples(samples)

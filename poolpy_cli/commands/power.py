@@ -5,9 +5,12 @@ from typing import Any
 
 import click
 
+from poolpy_cli.design_flags import count_or_names, save_designs
 from poolpy_cli.output import emit_table, refuse_overwriting, say
-from poolpy_cli.simulating import EXISTING_FILE, assay_options, count_or_names
-from poolpy_core import Design, InputError, read_design, write_design
+from poolpy_cli.screen_power import run_screen, screen_options
+from poolpy_cli.simulating import EXISTING_FILE, assay_options
+from poolpy_core import InputError, read_design
+from poolpy_core.designs.screen_power import Screen
 from poolpy_seq.simulation import RealSites, Settings
 from poolpy_seq.simulation.power import candidate_designs, estimate_power
 from poolpy_seq.simulation.power_plot import PLOT_SUFFIXES, plot_power
@@ -36,7 +39,9 @@ _NEW_FILE = click.Path(dir_okay=False, path_type=Path)
     default=["likelihood"],
     help="Repeat for both.",
 )
-@click.option("--runs", type=click.IntRange(1, 1000), default=3, help="Experiments for each row.")
+@click.option(
+    "--runs", type=click.IntRange(1, 100_000), default=3, help="Experiments for each row."
+)
 @click.option("--sites-per-sample", type=float, default=20, help="The mean number.")
 @assay_options
 @click.option("--out", type=_NEW_FILE, help="Write the table here, as TSV.")
@@ -47,6 +52,7 @@ _NEW_FILE = click.Path(dir_okay=False, path_type=Path)
     type=click.Path(file_okay=False, path_type=Path),
     help="A folder for the proposed designs.",
 )
+@screen_options
 def command(
     samples: str | None,
     files: tuple[Path, ...],
@@ -57,19 +63,24 @@ def command(
     plot: Path,
     folder: Path | None,
     sites: Path | None,
+    screen: Screen | None,
     **settings: Any,
 ) -> None:
-    """Estimate the recall and precision of designs for a peak assay, by simulating them."""
+    """Estimate what designs would find in a peak assay or a screen, by simulating them."""
     if not (samples or files or sites):
         raise InputError("give --samples, or a design of your own with --design.")
     if plot.suffix.lower() not in PLOT_SUFFIXES or plot == out:
         raise InputError(f"{plot}: give --plot a file of its own, ending in .svg, .png or .pdf.")
     refuse_overwriting(out, *files, *(Path(path) for path in (samples, sites) if path))
+    if screen is not None:
+        seed = settings["seed"]
+        run_screen(screen, samples, files, runs=runs, seed=seed, out=out, plot=plot, folder=folder)
+        return
     real = RealSites.read(sites) if sites else None
     wanted = count_or_names(samples) if samples else real.factors if real and not files else None
     designs = {} if wanted is None else candidate_designs(wanted)
     if folder:
-        _save(designs, folder)
+        save_designs(designs, folder)
     designs |= {str(path): read_design(path) for path in files}
     if real:
         for names in dict.fromkeys(design.samples for design in designs.values()):
@@ -81,12 +92,3 @@ def command(
         "These figures are simulated: trust the differences between designs more than the levels. "
         f"The plot is in {plot}."
     )
-
-
-def _save(designs: dict[str, Design], folder: Path) -> None:
-    paths = {folder / f"{name}.csv": design for name, design in designs.items()}
-    for path, design in paths.items():
-        if path.exists() and read_design(path) != design:
-            raise InputError(f"{path} holds another design. Give --save-designs a new folder.")
-    for path, design in paths.items():
-        write_design(design, path)

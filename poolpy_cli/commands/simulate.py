@@ -7,8 +7,9 @@ from typing import Any
 import click
 import numpy as np
 
+from poolpy_cli.design_flags import count_or_names
 from poolpy_cli.output import say
-from poolpy_cli.simulating import EXISTING_FILE, assay_options, count_or_names
+from poolpy_cli.simulating import EXISTING_FILE, assay_options
 from poolpy_core import InputError, read_design
 from poolpy_core.designs import choose_design
 from poolpy_core.names import split_names

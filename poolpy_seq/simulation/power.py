@@ -15,7 +15,7 @@ from poolpy_seq.decoding.threshold import decode_by_threshold
 from poolpy_seq.peaks.macs3 import call_peaks
 from poolpy_seq.simulation.assay import Simulation
 from poolpy_seq.simulation.real_sites import RealSites
-from poolpy_seq.simulation.scoring import Score, event_assignments, score_events
+from poolpy_seq.simulation.scoring import Score, event_assignments, mean_recall, score_samples
 from poolpy_seq.simulation.settings import Settings
 
 logger = logging.getLogger(__name__)
@@ -84,15 +84,15 @@ def estimate_power(
     for name, case in cases:
         design = designs[name]
         logger.info("Simulating %s at %g fragments per kb.", name, case.depth)
-        scores: dict[str, list[Score]] = {decoder: [] for decoder in decoders}
+        scores: dict[str, list[dict[str, Score]]] = {decoder: [] for decoder in decoders}
         for run in range(runs):
             simulation = Simulation(
                 design, replace(case, seed=case.seed + run), real_sites=real_sites
             )
             experiment = simulation.experiment()
             for decoder in scores:
-                events = decode_events(experiment, decoder, broad=case.broad)
-                scores[decoder].append(score_events(events, simulation.truth))
+                assignments = decode_assignments(experiment, decoder, broad=case.broad)
+                scores[decoder].append(score_samples(assignments, simulation.truth))
         facts = {
             "design": name,
             "pools": len(design.pools),
@@ -103,7 +103,8 @@ def estimate_power(
     return pd.DataFrame(rows)
 
 
-def _figures(scores: Sequence[Score]) -> dict[str, float]:
+def _figures(by_run: Sequence[Mapping[str, Score]]) -> dict[str, float]:
+    scores = [sum(by_sample.values(), Score()) for by_sample in by_run]
     total = sum(scores, Score())
     runs = pd.DataFrame([(one.recall, one.precision) for one in scores], dtype=float)
     figures = {
@@ -112,6 +113,7 @@ def _figures(scores: Sequence[Score]) -> dict[str, float]:
         "f1": total.f1,
         "worst_recall": runs[0].min(),
         "worst_precision": runs[1].min(),
+        "sample_recall": mean_recall(one for by_sample in by_run for one in by_sample.values()),
     }
     return {name: round(figure, 3) for name, figure in figures.items()}
 

@@ -1,5 +1,6 @@
 """Decoded calls against the truth."""
 
+from collections.abc import Iterable
 from dataclasses import astuple, dataclass
 
 import numpy as np
@@ -52,6 +53,11 @@ class Score:
 
     def __add__(self, other: "Score") -> "Score":
         return Score(*map(sum, zip(astuple(self), astuple(other), strict=True)))
+
+
+def mean_recall(scores: Iterable[Score]) -> float:
+    """The mean over the scores that have sites, in which a dominant sample counts only once."""
+    return float(pd.Series([score.recall for score in scores], dtype=float).mean())
 
 
 def score_assignments(assignments: pd.DataFrame, truth: pd.DataFrame) -> Score:
