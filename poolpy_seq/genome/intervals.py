@@ -32,7 +32,7 @@ def _rows(path: str | Path) -> Iterator[tuple[int, str, float, float, str]]:
         for number, line in enumerate(lines, start=1):
             if _COMMENT.match(line):
                 continue
-            # A name may hold spaces where tabs part the columns.
+            # A name may hold spaces where tabs separate the columns.
             cells = line.split("\t" if "\t" in line else None, 4)
             chrom, start, end, fourth = (cell.strip(_PADDING) for cell in [*cells, "", "", ""][:4])
             are_numbers = _POSITION.fullmatch(start) and _POSITION.fullmatch(end)
@@ -41,6 +41,6 @@ def _rows(path: str | Path) -> Iterator[tuple[int, str, float, float, str]]:
             elif not (is_first and "start" in start.lower()):
                 raise InputError(
                     f"{path}, line {number:,}: {line.strip()[:60]!r} is not a contig, a start and "
-                    "a later end. Part the columns with tabs, and give whole numbers."
+                    "a later end. Separate the columns with tabs, and give whole numbers."
                 )
             is_first = False

@@ -3,8 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
+from poolpy_seq.decoding.library_checks import library_checks
 from poolpy_seq.decoding.likelihood import decode_by_likelihood
 from poolpy_seq.genome.contigs import Genome
 from poolpy_seq.reads.fragments import Fragments
@@ -52,6 +54,19 @@ def test_only_the_real_site_is_called_on_an_amplified_region(genome, copies, sta
     planted = amplified(experiment(PAIRS, sites, genome=genome), copies, start, end)
     assert planted.copy_number.at(np.array([171_000]))[0] == pytest.approx(copies, rel=0.15)
     assert calls(planted) == [site[:2] for site in sites]
+
+
+@pytest.mark.parametrize(
+    ("genome", "control", "expected"),
+    [(CONTIGS, 1, ("plastid", "ok")), (None, 3, ("chr:1", "ok")), (None, 1, ("chr:1", "warning"))],
+)
+def test_a_region_that_may_be_a_broad_domain_gets_a_warning(genome, control, expected):
+    planted = experiment(PAIRS, ordinary_sites(PAIRS), genome=genome)
+    planted = amplified(planted, [6, 5, control, control, control, control])
+    nowhere, counts = np.zeros(0, int), pd.DataFrame(columns=PAIRS.pools, dtype=int)
+    *_, check = library_checks(planted, nowhere, nowhere, counts)
+    assert check.subject.startswith(expected[0]) and check.status == expected[1]
+    assert check.value == pytest.approx(6 / control, rel=0.1)
 
 
 @pytest.mark.parametrize(("others", "width"), [(ordinary_sites(PAIRS), 8000), ([], 30_000)])
