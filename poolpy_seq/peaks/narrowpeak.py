@@ -1,35 +1,49 @@
-"""Reading and writing narrowPeak files."""
+"""Reading and writing narrowPeak files. Peak calling loads this module without pandas."""
 
 import csv
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-
-import numpy as np
-import pandas as pd
+from typing import TYPE_CHECKING, NamedTuple
 
 from poolpy_core.errors import InputError
-from poolpy_core.files import replacing
+from poolpy_core.files import write_text
 
-#: `peak` is the summit's distance from `start`, or -1 where there is none.
-NARROW_PEAK = {
-    "chrom": str,
-    "start": np.int64,
-    "end": np.int64,
-    "name": str,
-    "score": np.int64,
-    "strand": str,
-    "fold": float,
-    "p": float,
-    "q": float,
-    "peak": np.int64,
-}
+if TYPE_CHECKING:
+    import pandas as pd
 
 
-def no_peaks() -> pd.DataFrame:
-    return pd.DataFrame(columns=list(NARROW_PEAK)).astype(NARROW_PEAK)
+class Peak(NamedTuple):
+    chrom: str
+    start: int
+    end: int
+    name: str
+    score: int
+    strand: str
+    fold: float
+    p: float
+    q: float
+    #: The summit's distance from `start`, or -1 where there is none.
+    peak: int = -1
 
 
-def read_peaks(path: str | Path) -> pd.DataFrame:
+#: Each column's type.
+NARROW_PEAK = dict(Peak.__annotations__)
+
+
+def peak_table(peaks: Sequence[Peak]) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(peaks, columns=list(NARROW_PEAK)).astype(NARROW_PEAK)
+
+
+def no_peaks() -> "pd.DataFrame":
+    return peak_table([])
+
+
+def read_peaks(path: str | Path) -> "pd.DataFrame":
     """A narrowPeak file, or a broadPeak one, which lacks the summit."""
+    import pandas as pd
+
     try:
         peaks = pd.read_csv(
             path,
@@ -47,8 +61,10 @@ def read_peaks(path: str | Path) -> pd.DataFrame:
         ) from None
 
 
-def write_peaks(peaks: pd.DataFrame, path: str | Path) -> None:
-    with replacing(path) as draft:
-        peaks[list(NARROW_PEAK)].to_csv(
-            draft, sep="\t", header=False, index=False, quoting=csv.QUOTE_NONE, float_format="%.6g"
-        )
+def write_peaks(peaks: "pd.DataFrame", path: str | Path) -> None:
+    write_peak_rows(peaks[list(NARROW_PEAK)].itertuples(index=False), path)
+
+
+def write_peak_rows(peaks: Iterable[Sequence[object]], path: str | Path) -> None:
+    cells = ([f"{x:.6g}" if isinstance(x, float) else str(x) for x in peak] for peak in peaks)
+    write_text(path, "".join("\t".join(row) + "\n" for row in cells))

@@ -2,16 +2,24 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, Literal
 
 
 @dataclass(frozen=True)
-class AlignSettings:
+class FilterSettings:
+    """Which alignments count, whoever made them."""
+
     max_insert: int = 500
     min_mapq: int = 0
+    circular: bool | Sequence[str] = False
+
+
+@dataclass(frozen=True)
+class AlignSettings(FilterSettings):
+    aligner: str = "bowtie2"
     bowtie2_options: str = ""
     shortcut: bool = True
-    trim_adapters: bool = False
+    trim_adapters: bool | Literal["auto"] = False
     adapters: Sequence[str] = ()
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
@@ -11,24 +12,50 @@ import pandas as pd
 
 from poolpy_core import InputError
 from poolpy_seq.genome.compressed import open_text
-from poolpy_seq.genome.contig_names import place_intervals
+from poolpy_seq.genome.contig_names import on_reference, place_intervals
 from poolpy_seq.genome.contigs import Genome
 from poolpy_seq.reads.tally import Counts, Tally
 
 _COMMENT = re.compile(r"\s*(#|$)|(track|browser)\s")
 # R writes 100000 as 1e+05.
 _POSITION = re.compile(r"\d{1,12}(\.0+)?|\de\+0\d|\d\.\d{1,4}e\+0[5-9]")
+_ROWS_SAMPLED = 2000
+_LONGEST_READ = 151
 
 
 def read_bed(path: str | Path, genome: Genome) -> Tally:
+    _refuse_reads(path)
     try:
         rows = _read_quickly(path)
     except InputError:
         raise
     except (ValueError, OverflowError):
         rows = _read_carefully(path)
-    starts, ends = place_intervals(rows, genome, path)
-    return Tally(starts, ends - starts, Counts("fragments", [str(path)], len(rows), len(rows)))
+    starts, ends = place_intervals(on_reference(rows, genome, path), genome, path)
+    return Tally.of_intervals(starts, ends, Counts("fragments", [str(path)], len(rows), len(rows)))
+
+
+def _refuse_reads(path: str | Path) -> None:
+    """In tagAlign and the output of `bedtools bamtobed` a row is a read, and a pair is two."""
+    with open_text(path) as lines:
+        rows = [line.split() for line in islice(lines, _ROWS_SAMPLED)]
+    rows = [row for row in rows if len(row) >= 6 and row[5] in ("+", "-")]
+    lengths = [int(row[2]) - int(row[1]) for row in rows if (row[1] + row[2]).isdecimal()]
+    if not lengths:
+        return
+    length, count = Counter(lengths).most_common(1)[0]
+    if all(row[3:5] == ["N", "1000"] for row in rows) or "tagalign" in Path(path).name.lower():
+        reason = "it is tagAlign"
+    elif {row[3][-2:] for row in rows} == {"/1", "/2"}:
+        reason = "its rows are named as mates, /1 and /2"
+    elif length <= _LONGEST_READ and count >= max(len(lengths) / 2, 10):
+        reason = f"its rows have strands, and most are {length} bp long"
+    else:
+        return
+    raise InputError(
+        f"{path} holds reads, not fragments: {reason}. Give the library's BAM or FASTQ files, or "
+        "a row for each whole fragment. If these are whole fragments, keep only columns 1 to 3."
+    )
 
 
 def _read_quickly(path: str | Path) -> pd.DataFrame:
@@ -46,8 +73,8 @@ def _read_quickly(path: str | Path) -> pd.DataFrame:
             na_filter=False,
             quoting=csv.QUOTE_NONE,
         ).set_axis(["chrom", "start", "end"], axis=1)
-    is_sound = (rows["start"] >= 0) & (rows["start"] < rows["end"])
-    if not is_sound.all() or any(name.startswith("#") for name in rows["chrom"].unique()):
+    is_valid = (rows["start"] >= 0) & (rows["start"] < rows["end"])
+    if not is_valid.all() or any(name.startswith("#") for name in rows["chrom"].unique()):
         raise ValueError
     return rows
 
@@ -86,7 +113,7 @@ def _rows(path: str | Path) -> Iterator[tuple[int, str, int, int]]:
             start, end = round(float(fields[1])), round(float(fields[2]))
             if end <= start:
                 raise InputError(
-                    f"{place}: the end, {end}, is not after the start, {start}. Mend the row, or "
+                    f"{place}: the end, {end}, is not after the start, {start}. Fix the row, or "
                     "copy the file again if it was cut short."
                 )
             yield number, fields[0], start, end

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,8 @@ _CHUNK_BYTES = 10**9
 # Each chunk reads through its whole lane, which at some point costs more than it saves.
 _MOST_CHUNKS = 16
 _MOST_THREADS = 4
+# Below this size of FASTQ, starting a second job is a noticeable part of a library's time.
+_SMALL_LIBRARY_BYTES = 10**8
 
 
 @dataclass(frozen=True)
@@ -41,16 +43,28 @@ def plan_parts(library: Library, align: Mapping[str, Any]) -> dict[str, Part]:
     return parts
 
 
-def alignment_threads(workflow: Any) -> int:
-    """Only Bowtie2's share of a job is threaded, so a small machine does better with two jobs."""
-    cores = None if workflow.remote_exec else workflow.resource_settings.cores
+def is_one_job(parts: Mapping[str, Part]) -> bool:
+    """Whether these are the parts of a small library of FASTQ files, none of them split."""
+    are_whole = all(part.lane.fq1 and part.chunks == 1 for part in parts.values())
+    return are_whole and 0 < sum(_size(part.lane) for part in parts.values()) < _SMALL_LIBRARY_BYTES
+
+
+def alignment_threads(cores: int | None) -> int:
+    """Only the aligner is threaded, so a small machine does better with two jobs at once.
+
+    `cores` is None on a cluster.
+    """
     return min(max(cores // 2, 1), _MOST_THREADS) if cores else _MOST_THREADS
 
 
-def alignment_memory(wildcards: Any, input: Any, attempt: int) -> int:
-    """In MB. Reads go through in batches, so it is the genome's index that counts."""
-    index_mb = 1.5 * Genome.read(input.fai).size / 10**6
-    return round(2000 + index_mb) * 2 ** (attempt - 1)
+def alignment_memory(bytes_per_base: float) -> Callable[..., int]:
+    """A rule's `mem_mb`. Reads go through in batches, so it is the genome's index that counts."""
+
+    def megabytes(wildcards: Any, input: Any, attempt: int) -> int:
+        index_mb = bytes_per_base * Genome.read(input.fai).size / 10**6
+        return round(2000 + index_mb) * 2 ** (attempt - 1)
+
+    return megabytes
 
 
 def any_of(stems: Iterable[str]) -> str:
@@ -59,6 +73,9 @@ def any_of(stems: Iterable[str]) -> str:
 
 
 def _chunk_count(lane: Lane) -> int:
+    return min(max(math.ceil(_size(lane) / _CHUNK_BYTES), 1), _MOST_CHUNKS)
+
+
+def _size(lane: Lane) -> int:
     # A download has no size yet, and the plan must not change once it has one.
-    size = sum(Path(path).stat().st_size for path in lane.files)
-    return min(max(math.ceil(size / _CHUNK_BYTES), 1), _MOST_CHUNKS)
+    return sum(Path(path).stat().st_size for path in lane.files)

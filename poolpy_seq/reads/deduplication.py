@@ -1,24 +1,50 @@
-"""Joining a library's parts, and removing its duplicates."""
+"""Joining a library's parts. Duplicates are found once, for the counts and the BAM file alike."""
 
 import json
 import logging
-import subprocess
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from poolpy_core.files import replacing, write_text
-from poolpy_seq.genome.contigs import Genome
+from poolpy_core.files import write_text
+from poolpy_seq.genome.contigs import Genome, Positions
 from poolpy_seq.genome.reference import circular_contigs
 from poolpy_seq.reads.align_settings import FragmentSettings
+from poolpy_seq.reads.bam import write_library_bam
 from poolpy_seq.reads.fragments import Fragments
-from poolpy_seq.reads.pipes import pipeline
 from poolpy_seq.reads.read_counts import summarise
 from poolpy_seq.reads.tally import REVERSE_READ, Tally
 
 logger = logging.getLogger(__name__)
+
+
+def write_library(
+    library: str,
+    parts: Mapping[Path, Tally],
+    genome: Genome,
+    settings: FragmentSettings,
+    outputs: Mapping[str, str | Path],
+    scratch: Path,
+) -> None:
+    """From each part's BAM file and tally to the outputs `bam`, `bai`, `fragments`, `summary`."""
+    is_duplicate = write_fragments(
+        library, list(parts.values()), genome, settings, outputs["fragments"], outputs["summary"]
+    )
+    ends = np.cumsum([len(tally.anchors) for tally in parts.values()])[:-1]
+    duplicate_records = {
+        path: tally.of_records(rows)
+        for (path, tally), rows in zip(parts.items(), np.split(is_duplicate, ends), strict=True)
+    }
+    write_library_bam(
+        duplicate_records,
+        genome,
+        outputs["bam"],
+        outputs["bai"],
+        keep_duplicates=settings.keep_duplicates,
+        scratch=scratch,
+    )
 
 
 def write_fragments(
@@ -28,50 +54,46 @@ def write_fragments(
     settings: FragmentSettings,
     fragments_path: str | Path,
     summary_path: str | Path,
-) -> None:
-    """Write a library's fragments and their summary, and warn of what looks wrong."""
-    is_circular = circular_contigs(settings.circular, genome)
-    tallies = [_without_false_circles(tally, genome, is_circular) for tally in tallies]
+) -> NDArray[np.bool_]:
+    """Write a library's fragments and their summary. Returns which rows are duplicates."""
     anchors = np.concatenate([tally.anchors for tally in tallies])
     lengths = np.concatenate([tally.lengths for tally in tallies])
     # Duplicates are judged before reads are extended or cut, which can make distinct ones alike.
-    molecules = Fragments.collect(anchors, anchors + lengths)
-    del anchors, lengths
-    fragments = _laid_out(molecules, genome, settings.fragment_length, is_circular)
+    copies = _copies(anchors, lengths, np.concatenate([tally.clips for tally in tallies]))
+    is_kept = copies > 0
+    molecules = Fragments(anchors[is_kept], lengths[is_kept], copies[is_kept])
+    counted = molecules
     if settings.keep_duplicates:
-        rows = np.repeat(np.arange(len(fragments)), fragments.copies)
-        ones = np.ones(len(rows), dtype=np.int32)
-        fragments = Fragments(fragments.starts[rows], fragments.lengths[rows], ones)
-    summary = summarise(library, tallies, molecules, len(fragments), settings)
+        counted = Fragments(anchors, lengths, np.ones_like(copies))
+    del anchors, lengths, copies
+    is_circular = circular_contigs(settings.circular, genome)
+    fragments = _laid_out(counted, genome, settings.fragment_length, is_circular)
+    summary = summarise(library, tallies, molecules, fragments, settings)
     for warning in summary["warnings"]:
         logger.warning("%s", warning)
     fragments.save(fragments_path)
     write_text(summary_path, json.dumps(summary, ensure_ascii=False) + "\n")
+    return ~is_kept
 
 
-def merge_alignments(
-    parts: Sequence[str | Path],
-    bam: str | Path,
-    index: str | Path,
-    *,
-    keep_duplicates: bool,
-    scratch: Path,
-) -> None:
-    """One sorted, indexed BAM file. Duplicates that are kept are marked."""
-    paths = [Path(part).absolute() for part in parts]
-    with replacing(bam) as draft, replacing(index) as index_draft:
-        markdup = ["samtools", "markdup", "-c", *([] if keep_duplicates else ["-r"])]
-        markdup += ["-T", str(scratch / "markdup"), "-O", "bam,level=4"]
-        with pipeline(["samtools", "merge", "-u", "-c", "-p", "-", *paths], [*markdup, "-", draft]):
-            pass
-        subprocess.run(["samtools", "index", draft, index_draft], check=True)
+def _copies(
+    anchors: Positions, lengths: NDArray[np.int32], clips: NDArray[np.uint16]
+) -> NDArray[np.int32]:
+    """How often each row's molecule was read, or 0 for a row that repeats another.
 
-
-def _without_false_circles(tally: Tally, genome: Genome, is_circular: NDArray[np.bool_]) -> Tally:
-    """Mates at the two ends of a linear contig are no fragment."""
-    contigs = genome.contig_numbers(tally.anchors)
-    fits = is_circular[contigs] | (tally.anchors + tally.lengths <= genome.bounds[contigs + 1])
-    return tally if fits.all() else Tally(tally.anchors[fits], tally.lengths[fits], tally.counts)
+    Rows are copies if their unclipped 5' ends agree, as for samtools markdup and Picard. The least
+    clipped copy is kept.
+    """
+    left, right = clips.T
+    starts = anchors - left + right * (lengths == REVERSE_READ)
+    spans = np.where(lengths > 0, lengths + left + right, lengths)
+    preference = (left, left.astype(np.int32) + right) if clips.any() else ()
+    order = np.lexsort((*preference, spans, starts))
+    is_first = np.ones(len(order), dtype=bool)
+    is_first[1:] = (np.diff(starts[order]) != 0) | (np.diff(spans[order]) != 0)
+    copies = np.zeros(len(order), dtype=np.int32)
+    copies[order[is_first]] = np.diff(np.flatnonzero(is_first), append=len(order))
+    return copies
 
 
 def _laid_out(

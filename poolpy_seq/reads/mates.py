@@ -35,7 +35,8 @@ def template_name(read: Read) -> str:
 
 def second_mate_name(name: str) -> str:
     """The header line with the mate number 1 changed to 2. Unchanged if it has no such number."""
-    return _FIRST_MATE.sub("2", name)
+    last = max((match.start() for match in _FIRST_MATE.finditer(name)), default=None)
+    return name if last is None else f"{name[:last]}2{name[last + 1 :]}"
 
 
 def are_numbered_mates(first: str, second: str) -> bool:

@@ -1,32 +1,32 @@
-"""One part of a library, from FASTQ or BAM to a sorted BAM and a tally of its molecules."""
+"""One part of a library, from FASTQ or BAM to an unsorted BAM file and a tally of its molecules."""
 
-import subprocess
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
-from itertools import islice
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from itertools import chain, islice
 from pathlib import Path
 
-from poolpy_core import InputError
 from poolpy_core.files import replacing
 from poolpy_seq.engine.progress import Progress
-from poolpy_seq.genome.compressed import open_bytes
 from poolpy_seq.genome.contigs import Genome
-from poolpy_seq.reads.align_settings import AlignSettings
-from poolpy_seq.reads.bowtie2 import Bowtie2
-from poolpy_seq.reads.fastq import Template, read_templates
-from poolpy_seq.reads.pipes import Command, output_lines, pipeline
-from poolpy_seq.reads.sam import on_reference
-from poolpy_seq.reads.shortcut import Shortcut
-from poolpy_seq.reads.tally import Tallier, Tally
-from poolpy_seq.reads.trimming import Trimmer
+from poolpy_seq.reads.adapters import Trimmer, count_read_through
+from poolpy_seq.reads.align_settings import AlignSettings, FilterSettings
+from poolpy_seq.reads.aligners import ALIGNERS
+from poolpy_seq.reads.bam import collated_lines, parse_sam, write_bam
+from poolpy_seq.reads.counting import FragmentCounter
+from poolpy_seq.reads.fastq import Records, read_templates
+from poolpy_seq.reads.sam import with_own_step
+from poolpy_seq.reads.tally import Counts, Tally
 
 # Bounds both memory and scratch space.
 BATCH_SIZE = 100_000
+# `trim_adapters: auto` trims a lane if this share of its first reads runs into adapter.
+_AUTO_TRIM_READS, _AUTO_TRIM_SHARE = 20_000, 0.01
+_READ_THROUGH_SAMPLE = 2000
 
 
 def align_reads(
     paths: Sequence[str],
-    index: str | Path,
+    index: Sequence[str],
     genome: Genome,
     settings: AlignSettings,
     bam: str | Path,
@@ -35,103 +35,79 @@ def align_reads(
     threads: int = 1,
     chunk: int = 0,
     chunks: int = 1,
+    compress: bool = True,
 ) -> Tally:
     """Align one of `chunks` equal shares of a lane. No read's place depends on another's."""
-    bowtie2 = Bowtie2(index, settings, scratch, threads)
-    # The shortcut knows only Bowtie2's default scoring, and does not grade mapping quality.
-    is_plain = settings.bowtie2_options or settings.min_mapq or not settings.shortcut
-    aligner = bowtie2 if is_plain or len(paths) == 1 else Shortcut(bowtie2, settings.max_insert)
-    trimmer = Trimmer(settings.adapters) if settings.trim_adapters else None
-    templates = islice(read_templates(paths), chunk, None, chunks)
-    given, progress = 0, Progress(paths[0])
+    templates = read_templates(paths)
+    opening = list(islice(templates, _AUTO_TRIM_READS))
+    is_paired = len(opening[0] if opening else paths) == 2
+    trimmer = Trimmer(settings.adapters) if _is_to_be_trimmed(opening, settings) else None
+    share = islice(chain(opening, templates), chunk, None, chunks)
+    counts = Counts("reads", list(paths), max_insert=settings.max_insert)
+    given, progress = 0, Progress(paths[0] + (f", chunk {chunk + 1} of {chunks}" * (chunks > 1)))
 
-    def lines() -> Iterator[str]:
+    def batches() -> Iterator[list[Records]]:
         nonlocal given
-        yield from bowtie2.header()
-        while batch := list(islice(templates, BATCH_SIZE)):
+        while batch := list(islice(share, BATCH_SIZE)):
             given += len(batch)
-            yield from aligner.align(_alignable(map(trimmer.trim, batch) if trimmer else batch))
-            progress.reach(given, "reads aligned")
+            if not trimmer:
+                counts.read_through += _estimate_read_through(batch, settings.adapters)
+            kept = map(trimmer.trim, batch) if trimmer else batch
+            # Trimming programs leave empty reads, and Bowtie2 can crash on them.
+            yield [template for template in kept if template and all(template)]
+            progress.reach(given, "pairs aligned" if is_paired else "reads aligned")
 
-    tally = _sort_and_tally(lines(), f"The index {index}", genome, settings, bam, scratch)
-    counts = replace(
-        tally.counts,
-        source="reads",
-        files=list(paths),
-        reads=given,
-        pairs=given if len(paths) == 2 else 0,
-        trimmed=trimmer.trimmed if trimmer else None,
-        max_insert=settings.max_insert,
-    )
-    return replace(tally, counts=counts)
-
-
-def import_bam(
-    path: str, genome: Genome, settings: AlignSettings, bam: str | Path, *, scratch: Path
-) -> Tally:
-    """Take the primary alignments of a user's BAM or SAM file, in whatever order they come."""
-    _check_whole_bam(path)
-    collate: Command = ["samtools", "collate", "-O", "-u", "-", scratch / "collate"]
-    tally = _sort_and_tally(_bam_lines(path), path, genome, settings, bam, scratch, collate)
-    tally.counts.files = [path]
+    kind = ALIGNERS[settings.aligner]
+    lines = kind(kind.index_files(index), settings, scratch, threads).align(batches(), is_paired)
+    trimming = f"Trimmed {' and '.join(settings.adapters)} before alignment. " if trimmer else ""
+    source = f"The index {index[0]}"
+    tally = _count(lines, source, genome, settings, counts, bam, int(compress), trimming)
+    # Reads that were too short, or that the aligner left out, were given all the same.
+    counts.reads, counts.pairs = given, given * is_paired
+    counts.trimmed = trimmer.trimmed if trimmer else None
+    counts.repeated_names = 0  # A FASTQ file's layout has been checked already.
     return tally
 
 
-def _alignable(templates: Iterable[Template | None]) -> list[Template]:
-    """Without empty reads, which trimming programs leave and Bowtie2 can crash on."""
-    return [template for template in templates if template and all(template)]
+def import_bam(
+    path: str, genome: Genome, settings: FilterSettings, bam: str | Path, *, scratch: Path
+) -> Tally:
+    """Take the primary alignments of a user's BAM or SAM file, in whatever order they come."""
+    lines = Progress(path).over(collated_lines(path, scratch), "alignments read")
+    return _count(lines, path, genome, settings, Counts("bam", [path]), bam, level=1)
 
 
-def _sort_and_tally(
-    lines: Iterable[str],
+def _is_to_be_trimmed(opening: Sequence[Records], settings: AlignSettings) -> bool:
+    if settings.trim_adapters != "auto":
+        return settings.trim_adapters
+    found = count_read_through(opening, settings.adapters)
+    return found > 0 and found >= _AUTO_TRIM_SHARE * len(opening)
+
+
+def _estimate_read_through(batch: Sequence[Records], adapters: Sequence[str]) -> int:
+    sample = batch[:: max(len(batch) // _READ_THROUGH_SAMPLE, 1)]
+    return round(count_read_through(sample, adapters) * len(batch) / len(sample))
+
+
+def _count(
+    lines: Iterator[bytes],
     source: str,
     genome: Genome,
-    settings: AlignSettings,
+    settings: FilterSettings,
+    counts: Counts,
     bam: str | Path,
-    scratch: Path,
-    *first_steps: Command,
+    level: int,
+    earlier_steps: str = "",
 ) -> Tally:
-    header, records = on_reference(lines, genome, source)
-    tallier = Tallier(genome, settings.max_insert, settings.min_mapq)
-    with replacing(bam) as draft:
-        fixmate = ["samtools", "fixmate", "-m", "-u", "-", "-"]
-        sort: Command = [
-            "samtools",
-            "sort",
-            "-l1",
-            "-m256M",
-            "-T",
-            scratch / "sort",
-            "-o",
-            draft,
-            "-",
-        ]
-        with pipeline(*first_steps, fixmate, sort) as sink:
-            sink.write(header)
-            sink.writelines(tallier.watch(records))
-    return tallier.tally()
-
-
-def _check_whole_bam(path: str) -> None:
-    with open_bytes(path) as content:
-        if content.peek().startswith(b"CRAM"):
-            raise InputError(f"{path} is CRAM. Convert it with `samtools view -b`.")
-    # Reading alone would only warn of a file that was cut between two blocks.
-    if subprocess.run(["samtools", "quickcheck", "-u", Path(path).absolute()]).returncode:
-        raise _damaged(path)
-
-
-def _bam_lines(path: str) -> Iterator[str]:
-    lines = output_lines(["samtools", "view", "-h", Path(path).absolute()])
-    progress = Progress(path)
-    try:
-        for number, line in enumerate(lines):
-            yield line
-            if not number % BATCH_SIZE:
-                progress.reach(number, "alignments read")
-    except subprocess.CalledProcessError:
-        raise _damaged(path) from None
-
-
-def _damaged(path: str) -> InputError:
-    return InputError(f"{path} is not a BAM file, or is cut short or damaged. Copy it again.")
+    with closing(lines), replacing(bam) as draft:  # type: ignore[type-var]
+        header, records = parse_sam(lines, genome, source)
+        header = with_own_step(
+            header,
+            "fragments",
+            f"{earlier_steps}Kept primary alignments, and set TLEN from the mates' positions. "
+            f"Reads below mapping quality {settings.min_mapq} are flagged as failing QC. Only "
+            "pairs that were counted are flagged as proper.",
+        )
+        counter = FragmentCounter(genome, settings, counts)
+        write_bam(counter.count(records), header, genome, draft, level=level)
+    return counter.tally()

@@ -1,50 +1,56 @@
-"""Running Bowtie2 and samtools in pipes. No shell is involved, and no failure goes unseen."""
+"""Running aligners and samtools in pipes. No shell is involved, and no failure goes unseen."""
 
 import subprocess
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO, Any
+from subprocess import PIPE, Popen
+from typing import IO
 
 Command = Sequence[str | Path]
-# SAM may hold any bytes in its comments and tags, and they must pass through unchanged.
-_TEXT: dict[str, Any] = {"encoding": "utf-8", "errors": "surrogateescape", "bufsize": 1 << 16}
+
+_BUFFER_BYTES = 1 << 16
 
 
-def output_lines(command: Command, folder: Path | None = None) -> Iterator[str]:
-    with subprocess.Popen(
-        command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, cwd=folder, **_TEXT
-    ) as process:
-        assert process.stdout
-        yield from process.stdout
-    _check([process])
+def output_lines(
+    command: Command, folder: Path | None = None, feed: Iterable[bytes] = ()
+) -> Iterator[bytes]:
+    """The lines that a program prints, while a second thread writes `feed` to its input."""
+    with (
+        Popen(command, _BUFFER_BYTES, stdin=PIPE, stdout=PIPE, cwd=folder) as process,
+        ThreadPoolExecutor(1) as thread,
+    ):
+        assert process.stdin and process.stdout
+        feeding = thread.submit(_write_all, feed, process.stdin)
+        try:
+            yield from process.stdout
+        except BaseException:
+            process.kill()  # Or the thread would wait for ever on a full pipe.
+            raise
+        feeding.result()
+    _check(process.returncode, command)
 
 
 @contextmanager
-def pipeline(*commands: Command) -> Iterator[IO[str]]:
-    """Run each command into the next, and yield the first one's input."""
-    processes: list[subprocess.Popen[str]] = []
+def input_of(command: Command) -> Iterator[IO[bytes]]:
+    """The input of a program that has finished by the end of the block."""
     try:
-        with ExitStack() as running:
-            sink = None
-            for command in reversed(commands):
-                process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=sink, **_TEXT)
-                if sink:
-                    sink.close()
-                running.callback(process.wait)
-                processes.append(process)
-                sink = process.stdin
-            assert sink
-            with sink:
-                yield sink
+        with Popen(command, stdin=PIPE) as process:
+            assert process.stdin
+            yield process.stdin
     except BrokenPipeError:
-        _check(processes)  # The program whose failure broke the pipe is the thing to report.
+        _check(process.returncode, command)  # Its failure is what broke the pipe.
         raise
-    _check(processes)
+    _check(process.returncode, command)
 
 
-def _check(processes: Sequence[subprocess.Popen[str]]) -> None:
-    for process in processes:
-        if process.returncode:
-            words = map(str, process.args[:2])  # type: ignore[index]
-            raise subprocess.CalledProcessError(process.returncode, " ".join(words))
+def _write_all(blocks: Iterable[bytes], stream: IO[bytes]) -> None:
+    # A program that stops reading has failed, which its exit status reports.
+    with suppress(BrokenPipeError), stream:
+        stream.writelines(blocks)
+
+
+def _check(status: int, command: Command) -> None:
+    if status:
+        raise subprocess.CalledProcessError(status, " ".join(map(str, command[:2])))

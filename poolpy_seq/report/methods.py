@@ -6,6 +6,9 @@ from pathlib import Path
 
 from poolpy_seq.analysis.motifs.discovery import MOST_SEQUENCES
 from poolpy_seq.analysis.motifs.motif import MAX_P_VALUE, SHUFFLES
+from poolpy_seq.peaks.macs3 import SMALL_WINDOW
+from poolpy_seq.reads.align_settings import AlignSettings, chosen
+from poolpy_seq.reads.aligners import ALIGNERS
 from poolpy_seq.report.run_data import Run
 from poolpy_seq.report.wording import counted
 
@@ -16,7 +19,15 @@ _AFTER_SEQUENCING = {
     "peaks": ("reference", "align", "peaks", "analysis"),
     "regions": ("reference", "align", "regions"),
     "counts": ("counts",),
+    "intensities": ("intensities",),
 }
+_DIRECTIONS = {"gain": "gain", "loss": "loss", "both": "gain or loss"}
+_INTENSITIES = (
+    "Intensities were log-transformed and normalised between libraries. Each feature was modelled "
+    "by its own baseline plus the effects of a sparse set of samples, with abundance-dependent, "
+    "heavy-tailed errors that are correlated between pools; all parameters were fitted to the "
+    "table. Missing values were treated as not measured."
+)
 
 
 def methods_paragraph(run: Run) -> str:
@@ -30,6 +41,8 @@ def methods_paragraph(run: Run) -> str:
     if run.has_places:
         sentences += _peak_calling(run)
     if run.events is not None:
+        if run.config["signal"] == "intensities":
+            sentences.append(_INTENSITIES)
         sentences.append(_decoding(run))
     sentences += _analysis(run)
     sentences.append(
@@ -73,22 +86,31 @@ def _alignment(run: Run) -> Iterator[str]:
     align, reference = run.config["align"], run.config["reference"]
     genome = reference["accession"] or Path(reference["fasta"]).name
     sources = {stats["source"] for stats in run.stats}
-    if "reads" in sources:
-        trimmed = "trimmed of adapters and " if align["trim_adapters"] else ""
+    if libraries := [stats for stats in run.stats if stats["source"] == "reads"]:
+        if trimmed := sum(stats.get("trimmed") is not None for stats in libraries):
+            yield (
+                f"Adapters ({', '.join(align['adapters'])}) were trimmed from the reads of "
+                f"{counted(trimmed, 'library', 'libraries')}, by the overlap of the mates or with "
+                "Cutadapt's matcher."
+            )
+        aligner = ALIGNERS[align["aligner"]]
+        settings = AlignSettings(**chosen(AlignSettings, run.config))
+        is_paired = any(stats["layout"] != "single" for stats in libraries)
         yield (
-            f"Reads were {trimmed}aligned to {genome} with {_program(run, 'Bowtie2')} (inserts up "
-            f"to {align['max_insert']} bp{_options(align['bowtie2_options'])})."
+            f"Reads were aligned to {genome} with {_program(run, aligner.name)}"
+            f"{aligner.methods(settings, is_paired)}"
         )
     for source, form in _GIVEN_FORMS.items():
         if count := sum(stats["source"] == source for stats in run.stats):
             yield f"{form} on {genome} were given for {counted(count, 'library', 'libraries')}."
     aligned = [stats for stats in run.stats if stats["source"] in ("reads", "bam")]
     if aligned and align["min_mapq"]:
-        yield f"Alignments with a mapping quality below {align['min_mapq']} were dropped."
+        yield f"Fragments with a read below mapping quality {align['min_mapq']} were not counted."
     if any(stats["layout"] != "paired" for stats in aligned):
         yield f"Single-end reads were extended to {align['fragment_length']} bp."
     if sources != {"track"}:
-        yield f"Duplicate fragments were {'kept' if align['keep_duplicates'] else 'removed'}."
+        fate = "kept" if align["keep_duplicates"] else "removed"
+        yield f"Duplicate fragments, those with the same unclipped 5' ends, were {fate}."
 
 
 def _peak_calling(run: Run) -> Iterator[str]:
@@ -101,6 +123,11 @@ def _peak_calling(run: Run) -> Iterator[str]:
         f"(q ≤ {peaks['q_value']:g}, fold enrichment ≥ {peaks['min_fold_enrichment']:g}"
         f"{_options(' '.join(peaks['macs3_options']))})."
     )
+    if any((stats.get("mean_length") or 0) > SMALL_WINDOW for stats in run.stats):
+        yield (
+            f"Where the mean fragment was longer than {SMALL_WINDOW:,} bp, --slocal defaulted to "
+            "that length and --llocal to ten times it."
+        )
     if blacklist := run.config["reference"]["blacklist"]:
         yield f"The regions in {Path(blacklist).name} were left out."
 
@@ -113,9 +140,10 @@ def _decoding(run: Run) -> str:
             "overlap, and each event's pattern of positive pools was looked up in the design."
         )
     subject = "Events were found in the pools' fragments and" if run.has_places else "Features were"
+    direction = run.config.get(run.config["signal"], {}).get("direction", "gain")
     return (
         f"{subject} assigned to samples by a likelihood model of their "
-        f"{'loss' if run.is_loss else 'gain'} of signal in all pools, at a probability above "
+        f"{_DIRECTIONS[direction]} of signal in all pools, at a probability above "
         f"{decode['min_probability']:g}."
     )
 
@@ -138,6 +166,11 @@ def _analysis(run: Run) -> Iterator[str]:
             f"sample's strongest summits (at most {MOST_SEQUENCES}). They were kept at "
             f"p ≤ {MAX_P_VALUE}, bounded by the Bayes factor against a dinucleotide background and "
             f"checked against the same search in {SHUFFLES} dinucleotide shuffles."
+        )
+    if "labels" in run.paths:
+        yield (
+            "Pool labels were checked by testing whether exchanging any two pools explained the "
+            "known sites or motifs better."
         )
     if run.targets is not None:
         yield (

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from poolpy_seq.reads.aligners import ALIGNERS
 from poolpy_seq.reads.libraries import Library
 
 
@@ -14,7 +15,7 @@ class Program(NamedTuple):
 
 
 PROGRAMS = {
-    "Bowtie2": Program("align", "bowtie2 --version"),
+    **{one.name: Program("align", f"{one.program} --version") for one in ALIGNERS.values()},
     "MACS3": Program("peaks", "macs3 --version"),
     "bedtools": Program("analysis", "bedtools --version"),
     "MEME": Program("meme", "meme -version"),
@@ -25,13 +26,14 @@ _VERSION = re.compile(r"\d+\.\d[\w.-]*$", re.MULTILINE)
 
 def programs_used(config: Mapping[str, Any], libraries: Collection[Library]) -> list[str]:
     has_peaks = bool(libraries) and config["signal"] == "peaks"
+    has_reads = any(library.source in ("fastq", "accession") for library in libraries)
     is_used = {
-        "Bowtie2": any(library.source in ("fastq", "accession") for library in libraries),
+        ALIGNERS[config["align"]["aligner"]].name: has_reads and not config["align"]["own_bam"],
         "MACS3": has_peaks,
         "bedtools": has_peaks,
         "MEME": has_peaks and config["analysis"]["motifs"] == "meme",
     }
-    return [name for name in PROGRAMS if is_used[name]]
+    return [name for name in is_used if is_used[name]]
 
 
 def read_versions(paths: Iterable[str]) -> dict[str, str]:

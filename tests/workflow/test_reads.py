@@ -2,15 +2,17 @@
 
 import gzip
 import json
+import shutil
+import sys
 from pathlib import Path
 
 import pytest
 
+from poolpy_seq.reads.aligners import ALIGNERS
 from poolpy_seq.reads.fragments import Fragments
-from poolpy_seq.reads.index import build_index
 from tests.seq.reads.archive import md5, serving
 from tests.seq.reads.toy import FASTA, Lab, mates, sam_pair, samtools
-from tests.workflow.running import configure, run
+from tests.workflow.running import POOLPY, call, configure, run
 
 SPANS = [(100, 350), (100, 350), (900, 1100), (5000, 5400), (7000, 7120)]
 RUN = "SRR0000000"
@@ -73,7 +75,7 @@ def test_lanes_bam_bed_and_downloads_give_the_same_fragments(lab, monkeypatch):
 
 def test_a_prebuilt_index_is_used_and_scratch_follows_tmpdir(lab, tmp_path):
     (tmp_path / "genome.fa").write_text(FASTA)
-    index = build_index(tmp_path / "genome.fa", tmp_path / "their index")
+    index = ALIGNERS["bowtie2"].build_index(tmp_path / "genome.fa", tmp_path / "their index")
     write_sheet(
         lab,
         *(
@@ -86,7 +88,27 @@ def test_a_prebuilt_index_is_used_and_scratch_follows_tmpdir(lab, tmp_path):
     scratch.mkdir()
     run(lab.folder, "results/aligned/A.bam", "--default-resources", f"tmpdir='{scratch}'")
     assert not (lab.folder / "results/reference/bowtie2").exists()
-    # Each program records its command line, and so its scratch folder.
+    # samtools records its command line, and so its scratch folder.
     header = samtools("view", "-H", lab.folder / "results/aligned/A.bam")
-    assert header.count(f"-T {scratch}/") == 2
+    assert f"-T {scratch}/" in header
     assert not list(scratch.glob("tmp*"))
+
+
+def test_minimap2_is_looked_for_first_and_aligns_a_small_library_in_one_job(lab, tmp_path):
+    pools = [{"library": pool, "role": "pool", "target": pool} for pool in "AABC"]
+    lanes = (reads(lab, spans, f"l{n}") for n, spans in enumerate([SPANS[:1], *[SPANS[1:]] * 3]))
+    write_sheet(lab, *(pool | lane for pool, lane in zip(pools, lanes, strict=True)))
+    reference = {"fasta": lab.write("genome.fa", FASTA.encode())}
+    configure(lab.folder, reference=reference, align={"aligner": "minimap2"})
+    target = "results/aligned/A.bam"
+    for program in ("bash", "git", "samtools"):
+        (tmp_path / program).symlink_to(shutil.which(program))
+    if not Path(sys.executable).with_name("minimap2").exists():
+        printed = call([*POOLPY, "run", target], lab.folder, status=2, env={"PATH": str(tmp_path)})
+        assert "not on PATH: minimap2" in printed
+        assert not (lab.folder / "results/reference").exists()
+
+    run(lab.folder, target)
+    assert Fragments.load(lab.folder / "results/fragments/A.npz").copies.tolist() == [2, 1, 1, 1]
+    assert "PN:minimap2" in samtools("view", "-H", lab.folder / target)
+    assert not (lab.folder / "logs/remove_duplicates").exists()

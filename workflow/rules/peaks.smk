@@ -4,6 +4,7 @@ CONTROLS = project.sheet("control")
 
 
 rule call_peaks:
+    """macs3 callpeak -f BEDPE --keep-dup all, against the merged controls."""
     input:
         treatment="results/fragments/{library}.npz",
         controls=lambda wildcards: [
@@ -29,6 +30,7 @@ rule call_peaks:
         mem_mb=memory(800, per_input_mb=40),
         runtime=minutes(10, per_input_gb=300),
     params:
+        programs=["macs3"],
         settings=config["peaks"],
     script:
         "../scripts/call_peaks.py"

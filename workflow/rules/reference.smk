@@ -37,22 +37,3 @@ rule prepare_reference:
         runtime=minutes(5, per_input_gb=10),
     script:
         "../scripts/prepare_reference.py"
-
-
-rule index_reference:
-    input:
-        rules.prepare_reference.output.fasta,
-    output:
-        directory("results/reference/bowtie2"),
-    log:
-        "logs/index_reference.log",
-    benchmark:
-        "logs/benchmarks/index_reference.tsv"
-    conda:
-        "../../envs/align.yaml"
-    threads: 4
-    resources:
-        mem_mb=memory(1000, per_input_mb=4),
-        runtime=minutes(10, per_input_gb=90),
-    script:
-        "../scripts/index_reference.py"

@@ -1,14 +1,18 @@
 description: From reads to fragments. The defaults are the paper's.
 type: object
 properties:
+  aligner:
+    description: The program that aligns the reads. minimap2 runs with its short-read preset, and is several times faster.
+    enum: [bowtie2, minimap2]
+    default: bowtie2
   max_insert:
-    description: The longest insert, in bases, that Bowtie2 accepts as a proper pair.
+    description: The longest insert, in bases, that is accepted as a proper pair when reads are aligned.
     type: integer
     minimum: 1
     maximum: 100000
     default: 500
   min_mapq:
-    description: The least mapping quality of a fragment; at 0 those in repeats are kept.
+    description: The lowest mapping quality that each read of a fragment may have. At 0, fragments in repeats are kept.
     type: integer
     minimum: 0
     maximum: 255
@@ -18,7 +22,7 @@ properties:
     type: string
     default: ""
   shortcut:
-    description: Whether pairs with one obvious place are spared Bowtie2's full paired search.
+    description: Whether mates that each have one best, near-exact alignment are paired without Bowtie2's paired-end search. They get mapping quality 42.
     type: boolean
     default: true
   trim_adapters:
@@ -28,7 +32,7 @@ properties:
       - const: auto
     default: false
   adapters:
-    description: The 3' adapters to cut, by default the starts of Illumina's TruSeq and Nextera.
+    description: The 3' adapters to trim, by default the starts of Illumina's TruSeq and Nextera.
     type: array
     minItems: 1
     items:
@@ -54,6 +58,6 @@ properties:
         maximum: 100
     default: auto
   own_bam:
-    description: Where a rule of your own puts each library's alignments, with {library} for its name; Bowtie2 is then not run.
+    description: Where a rule of your own puts each library's alignments, with {library} for its name; no aligner is then run.
     type: string
     pattern: \{library\}

@@ -2,13 +2,13 @@ from poolpy_job import running
 
 from poolpy_seq.genome.blacklist import Blacklist
 from poolpy_seq.genome.contigs import Genome
-from poolpy_seq.peaks.macs3 import call_peaks
-from poolpy_seq.peaks.narrowpeak import write_peaks
+from poolpy_seq.peaks.macs3 import run_macs3
+from poolpy_seq.peaks.narrowpeak import write_peak_rows
 from poolpy_seq.reads.fragments import Fragments
 
 with running(snakemake):
     genome = Genome.read(snakemake.input.fai)
-    peaks = call_peaks(
+    peaks = run_macs3(
         Fragments.load(snakemake.input.treatment),
         map(Fragments.load, snakemake.input.controls),
         genome,
@@ -17,4 +17,4 @@ with running(snakemake):
         scratch=snakemake.resources.tmpdir,
         **snakemake.params.settings,
     )
-    write_peaks(peaks, snakemake.output.peaks)
+    write_peak_rows(peaks, snakemake.output.peaks)

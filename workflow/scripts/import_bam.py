@@ -4,14 +4,14 @@ from tempfile import TemporaryDirectory
 from poolpy_job import running
 
 from poolpy_seq.genome.contigs import Genome
-from poolpy_seq.reads.align_settings import AlignSettings
+from poolpy_seq.reads.align_settings import FilterSettings
 from poolpy_seq.reads.parts import import_bam
 
 with running(snakemake), TemporaryDirectory(dir=snakemake.resources.tmpdir) as scratch:
     import_bam(
         snakemake.input.bam,
         Genome.read(snakemake.input.fai),
-        AlignSettings(snakemake.params.max_insert, snakemake.params.min_mapq),
+        FilterSettings(**snakemake.params.settings),
         snakemake.output.bam,
         scratch=Path(scratch),
     ).save(snakemake.output.tally)

@@ -5,23 +5,16 @@ from poolpy_job import running
 
 from poolpy_seq.genome.contigs import Genome
 from poolpy_seq.reads.align_settings import FragmentSettings
-from poolpy_seq.reads.deduplication import merge_alignments, write_fragments
+from poolpy_seq.reads.deduplication import write_library
 from poolpy_seq.reads.tally import Tally
 
 with running(snakemake), TemporaryDirectory(dir=snakemake.resources.tmpdir) as scratch:
-    settings, output = FragmentSettings(**snakemake.params.settings), snakemake.output
-    merge_alignments(
-        snakemake.input.bams,
-        output.bam,
-        output.bai,
-        keep_duplicates=settings.keep_duplicates,
-        scratch=Path(scratch),
-    )
-    write_fragments(
+    parts = zip(snakemake.input.bams, snakemake.input.tallies, strict=True)
+    write_library(
         snakemake.params.name,
-        [Tally.load(path) for path in snakemake.input.tallies],
+        {Path(bam): Tally.load(tally) for bam, tally in parts},
         Genome.read(snakemake.input.fai),
-        settings,
-        output.fragments,
-        output.summary,
+        FragmentSettings(**snakemake.params.settings),
+        dict(snakemake.output.items()),
+        Path(scratch),
     )

@@ -7,13 +7,15 @@ import csv
 import logging
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 from urllib.parse import urlencode, urlsplit
-
-import pandas as pd
 
 from poolpy_core import InputError
 from poolpy_core.errors import listing
 from poolpy_seq.reads.downloads.transfer import download, fetch_text
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 logger = logging.getLogger(__name__)
 
@@ -28,8 +30,10 @@ _LISTED_AS = {
 }
 
 
-def list_runs(project: str) -> pd.DataFrame:
+def list_runs(project: str) -> "pd.DataFrame":
     """A row for each run of a project, study, sample or experiment."""
+    import pandas as pd  # Alignment jobs import this module, and need no pandas.
+
     runs = pd.DataFrame(_file_report(project, list(_LISTED_AS)), columns=list(_LISTED_AS))
     runs = runs.rename(columns=_LISTED_AS).sort_values("accession", ignore_index=True)
     return runs.assign(reads=pd.to_numeric(runs["reads"], errors="coerce").astype("Int64"))

@@ -7,7 +7,7 @@ from pathlib import Path
 from urllib.parse import urlencode
 
 from poolpy_core import InputError
-from poolpy_seq.reads.downloads.transfer import TransferFault, download, fetch_text
+from poolpy_seq.reads.downloads.transfer import TransferError, download, fetch_text
 
 _EUTILS = "https://eutils.ncbi.nlm.nih.gov/entrez/eutils"
 _GENOMES = "https://ftp.ncbi.nlm.nih.gov/genomes"
@@ -55,7 +55,7 @@ def _check_length(fasta: Path, length: int) -> None:
     with fasta.open("rb") as lines:
         bases = sum(len(line.strip()) for line in lines if not line.startswith(b">"))
     if bases != length:
-        raise TransferFault(f"{bases:,} bases came, of {length:,}")
+        raise TransferError(f"{bases:,} bases came, of {length:,}")
 
 
 def _utility(name: str, accession: str, **options: str) -> str:

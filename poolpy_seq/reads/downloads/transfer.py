@@ -18,17 +18,17 @@ logger = logging.getLogger(__name__)
 
 PAUSE_SECONDS = (1, 4, 15, 60)
 _TIMEOUT_SECONDS = 120
-_PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
+_TRANSIENT_STATUSES = (408, 429, 500, 502, 503, 504)
 
 T = TypeVar("T")
 
 
-class TransferFault(Exception):
-    """Something that another try may mend."""
+class TransferError(Exception):
+    """A failure that may not happen again."""
 
 
 def fetch_text(url: str) -> str:
-    return _persevere(url, lambda response: _read(response, None).decode(errors="replace"))
+    return _with_retries(url, lambda response: _read(response, None).decode(errors="replace"))
 
 
 def download(
@@ -47,23 +47,23 @@ def download(
             if verify:
                 verify(draft)
 
-    _persevere(url, save)
+    _with_retries(url, save)
 
 
-def _persevere(url: str, use: Callable[[BinaryIO], T]) -> T:
+def _with_retries(url: str, use: Callable[[BinaryIO], T]) -> T:
     pauses = list(PAUSE_SECONDS)
     while True:
         try:
             with _open(url) as response:
                 return use(response)
-        except TransferFault as fault:
+        except TransferError as error:
             if not pauses:
                 raise InputError(
-                    f"{url} could not be downloaded in {len(PAUSE_SECONDS) + 1} tries: {fault}. "
+                    f"{url} could not be downloaded in {len(PAUSE_SECONDS) + 1} tries: {error}. "
                     "Run the command again later, or fetch the file yourself and give its path."
                 ) from None
             logger.info(
-                "%s: %s. Trying again in %d s.", url, fault, pauses[0], extra={"progress": True}
+                "%s: %s. Trying again in %d s.", url, error, pauses[0], extra={"progress": True}
             )
             time.sleep(pauses.pop(0))
 
@@ -74,11 +74,11 @@ def _open(url: str) -> BinaryIO:
         return urlopen(request, timeout=_TIMEOUT_SECONDS)
     except HTTPError as error:
         answer = f"the server answered {error.code} {error.reason}"
-        if error.code in _PASSING_STATUSES:
-            raise TransferFault(answer) from None
+        if error.code in _TRANSIENT_STATUSES:
+            raise TransferError(answer) from None
         raise InputError(f"{url}: {answer}. Check the accession or the address.") from None
     except (OSError, HTTPException) as error:
-        raise TransferFault(getattr(error, "reason", error)) from None
+        raise TransferError(getattr(error, "reason", error)) from None
 
 
 def _read(response: BinaryIO, size: int | None) -> bytes:
@@ -86,7 +86,7 @@ def _read(response: BinaryIO, size: int | None) -> bytes:
     try:
         return response.read() if size is None else response.read(size)
     except (OSError, HTTPException) as error:
-        raise TransferFault(f"the transfer broke off ({error})") from None
+        raise TransferError(f"the transfer broke off ({error})") from None
 
 
 def _copy(url: str, response: BinaryIO, path: Path) -> None:
@@ -97,7 +97,7 @@ def _copy(url: str, response: BinaryIO, path: Path) -> None:
             out.write(block)
             progress.reach(out.tell() // 10**6, "MB")
         if promised and out.tell() != int(promised):
-            raise TransferFault(f"only {out.tell():,} of {int(promised):,} bytes came")
+            raise TransferError(f"only {out.tell():,} of {int(promised):,} bytes came")
 
 
 def _check_digest(path: Path, checksum: str) -> None:
@@ -105,4 +105,4 @@ def _check_digest(path: Path, checksum: str) -> None:
     with path.open("rb") as stream:
         digest = hashlib.file_digest(stream, lambda: hashlib.new(algorithm, usedforsecurity=False))
     if digest.hexdigest() != expected:
-        raise TransferFault(f"its {algorithm} checksum is {digest.hexdigest()}, not {expected}")
+        raise TransferError(f"its {algorithm} checksum is {digest.hexdigest()}, not {expected}")

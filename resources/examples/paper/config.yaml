@@ -20,6 +20,9 @@ reference:
   # Download TF-RISet.tsv from RegulonDB, whose licence does not let it be passed on.
   # known_sites: TF-RISet.tsv
 
+align:
+  shortcut: false # plain Bowtie2 for every pair, as in the paper
+
 decode:
   method: threshold # the paper's decoder
   compare: true # and the likelihood decoder beside it

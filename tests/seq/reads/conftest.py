@@ -1,19 +1,21 @@
 import pytest
 
-from poolpy_seq.reads.index import build_index
+from poolpy_seq.reads.aligners import ALIGNERS
 from tests.seq.reads.toy import FASTA, Lab
 
 
 @pytest.fixture(scope="session")
-def toy_index(tmp_path_factory):
+def toy_indexes(tmp_path_factory):
     folder = tmp_path_factory.mktemp("toy") / "a folder, with 'odd' $signs"
     folder.mkdir()
     (folder / "genome.fa").write_text(FASTA)
-    return build_index(folder / "genome.fa", folder / "bowtie2")
+    for name, aligner in ALIGNERS.items():
+        aligner.build_index(folder / "genome.fa", folder / name)
+    return folder
 
 
 @pytest.fixture
-def lab(tmp_path, toy_index):
+def lab(tmp_path, toy_indexes):
     folder = tmp_path / "my reads, 2 of them"
     folder.mkdir()
-    return Lab(folder, toy_index)
+    return Lab(folder, toy_indexes)

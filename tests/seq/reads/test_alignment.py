@@ -1,5 +1,6 @@
 import random
 import subprocess
+from functools import partial
 from itertools import islice
 
 import pytest
@@ -9,12 +10,21 @@ from poolpy_seq.engine import progress
 from poolpy_seq.genome.compressed import open_text
 from poolpy_seq.genome.contigs import Genome
 from poolpy_seq.genome.fasta import prepare_fasta
-from poolpy_seq.reads import bowtie2, parts, shortcut
-from poolpy_seq.reads.index import build_index
+from poolpy_seq.reads import parts
+from poolpy_seq.reads.aligners import ALIGNERS, bowtie2, bowtie2_shortcut
 from tests.seq.reads import toy
-from tests.seq.reads.toy import CONTIGS, Lab, fastq, mates, random_bases, reverse_complement
+from tests.seq.reads.toy import (
+    CONTIGS,
+    Lab,
+    fastq,
+    mates,
+    proper_fragments,
+    random_bases,
+    reverse_complement,
+)
 
 TRUSEQ = "AGATCGGAAGAGCACACGTCTGAACTCCAGTCACATCTCGTATGCCGTCTTCTGCTTG"
+each_aligner = pytest.mark.parametrize("aligner", ALIGNERS)
 
 
 def messy_pairs(count):
@@ -38,31 +48,33 @@ def messy_pairs(count):
 
 
 def plain_recipe(lab, paths):
-    """The records that the paper's commands leave, by name, flag, place, mate and bases."""
+    """The records of the paper's commands, with duplicates marked."""
     script = (
         'set -o pipefail; bowtie2 --quiet -x genome -1 <(cat "$0") -2 <(cat "$1") '
-        "| samtools fixmate -m - - | samtools sort | samtools markdup -r - - | samtools view"
+        "| samtools fixmate -m - - | samtools sort | samtools markdup - - | samtools view"
     )
     done = subprocess.run(
-        ["bash", "-c", script, *paths], cwd=lab.index.parent, capture_output=True, text=True
+        ["bash", "-c", script, *paths], cwd=lab.indexes / "bowtie2", capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
     return [line.split("\t") for line in done.stdout.splitlines()]
 
 
-def proper_fragments(records):
-    lefts = [fields for fields in records if int(fields[1]) & 2 and int(fields[8]) > 0]
-    return sorted((one[2], int(one[3]) - 1, int(one[3]) - 1 + int(one[8])) for one in lefts)
+def distinct(records):
+    return [fields for fields in records if not int(fields[1]) & 0x400]
 
 
-def without_quality_and_tags(records):
-    return sorted(fields[:4] + fields[5:11] for fields in records)
+def proper_alignments(records):
+    """Without mapping qualities, tags and the choice of which copy is the duplicate."""
+    flagged = [(int(fields[1]) & ~0x400, fields) for fields in records]
+    return sorted((flag, one[0], *one[2:4], *one[5:11]) for flag, one in flagged if flag & 2)
 
 
-def test_pairs_become_their_fragments_with_copies_counted(lab):
+@each_aligner
+def test_pairs_become_their_fragments_with_copies_counted(lab, aligner):
     pair = mates("chr1", 100, 350)
     others = [mates("chr1", 100, 351), mates("plasmid", 0, 200)]
-    result = lab.finish(lab.align(lab.lane([pair, pair[::-1], pair, *others])))
+    result = lab.finish(lab.align(lab.lane([pair, pair[::-1], pair, *others]), aligner=aligner))
     assert result.rows == [("chr1", 100, 350, 3), ("chr1", 100, 351, 1), ("plasmid", 0, 200, 1)]
     assert len(result.records()) == 6
     assert toy.samtools("view", "-c", result.bam, "plasmid") == "2\n"
@@ -85,11 +97,12 @@ def test_duplicates_can_be_kept(lab):
 def test_alignments_and_fragments_are_the_plain_recipes(lab, use_shortcut):
     paths = lab.lane(messy_pairs(1200))
     plain = plain_recipe(lab, paths)
-    result = lab.finish(lab.align(paths, shortcut=use_shortcut))
-    assert [row[:3] for row in result.rows] == proper_fragments(plain)
-    assert without_quality_and_tags(result.records("-f", "2")) == without_quality_and_tags(
-        fields for fields in plain if int(fields[1]) & 2
-    )
+    part = lab.align(paths, shortcut=use_shortcut)
+    result = lab.finish(part)
+    assert [row[:3] for row in result.rows] == proper_fragments(distinct(plain))
+    assert result.fragments_in_bam() == proper_fragments(distinct(plain))
+    everything = lab.finish(part, keep_duplicates=True).records()
+    assert proper_alignments(everything) == proper_alignments(plain)
     searched_in_full = sum("YT:Z:CP" in fields for fields in result.records("-f", "2"))
     assert (searched_in_full < len(result.rows)) == use_shortcut
 
@@ -97,7 +110,9 @@ def test_alignments_and_fragments_are_the_plain_recipes(lab, use_shortcut):
 def test_real_reads_give_the_plain_recipes_fragments(real_data, tmp_path):
     fasta = tmp_path / "genome.fa"
     genome = prepare_fasta(real_data / "genome/NC_000913.3.fa.gz", fasta, tmp_path / "genome.fai")
-    lab = Lab(tmp_path, build_index(fasta, tmp_path / "index"), genome)
+    for name, aligner in ALIGNERS.items():
+        aligner.build_index(fasta, tmp_path / name)
+    lab = Lab(tmp_path, tmp_path, genome)
     paths = []
     for mate in (1, 2):
         with open_text(
@@ -107,18 +122,21 @@ def test_real_reads_give_the_plain_recipes_fragments(real_data, tmp_path):
     plain = set(proper_fragments(plain_recipe(lab, paths)))
     ours = {row[:3] for row in lab.finish(lab.align(paths)).rows}
     assert len(ours & plain) >= 0.999 * len(ours | plain) > 8000
+    fast = {row[:3] for row in lab.finish(lab.align(paths, aligner="minimap2")).rows}
+    assert len(fast & plain) >= 0.94 * len(plain)
 
 
-def test_cores_chunks_and_batches_change_nothing(lab, monkeypatch):
-    paths = lab.lane(messy_pairs(400))
-    whole = lab.finish(lab.align(paths))
+@each_aligner
+def test_cores_chunks_and_batches_change_nothing(lab, monkeypatch, aligner):
+    paths, align = lab.lane(messy_pairs(400)), partial(lab.align, aligner=aligner)
+    whole = lab.finish(align(paths))
     monkeypatch.setattr(parts, "BATCH_SIZE", 150)
-    chunks = lab.finish(*(lab.align(paths, threads=2, chunk=k, chunks=2) for k in (0, 1)))
+    chunks = lab.finish(*(align(paths, threads=2, chunk=k, chunks=2) for k in (0, 1)))
     assert (chunks.rows, chunks.summary) == (whole.rows, whole.summary)
-    assert proper_fragments(chunks.records()) == proper_fragments(whole.records())
-    monkeypatch.setattr(shortcut, "_MOST_REMEMBERED_BYTES", 1)
+    assert chunks.fragments_in_bam() == [row[:3] for row in whole.rows]
+    monkeypatch.setattr(bowtie2_shortcut, "_MOST_REMEMBERED_BYTES", 1)
     monkeypatch.setattr(bowtie2, "_LARGEST_LOADED_BYTES", 1)
-    assert lab.finish(lab.align(paths)).rows == whole.rows
+    assert lab.finish(align(paths)).rows == whole.rows
 
 
 def test_duplicates_are_found_across_lanes(lab):
@@ -129,10 +147,12 @@ def test_duplicates_are_found_across_lanes(lab):
     assert len(result.records()) == 4
 
 
-def test_single_reads_are_extended_and_the_strands_are_not_duplicates(lab):
+@each_aligner
+def test_single_reads_are_extended_and_the_strands_are_not_duplicates(lab, aligner):
     forward, reverse = mates("chr1", 1000, 1150)
-    reads = [forward, forward[:40], reverse, reverse_complement(forward)]
-    result = lab.finish(lab.align([lab.write("a.fq", fastq(reads))]), fragment_length=150)
+    reads = [forward, forward[:48], reverse, reverse_complement(forward)]
+    part = lab.align([lab.write("a.fq", fastq(reads))], aligner=aligner)
+    result = lab.finish(part, fragment_length=150)
     assert sorted(result.rows) == [
         ("chr1", 900, 1050, 1),
         ("chr1", 1000, 1150, 1),
@@ -152,22 +172,31 @@ def test_extension_stops_at_a_contigs_end_or_goes_round(lab, circular, wrapped):
     assert result.rows == [("plasmid", *span, 1) for span in expected]
 
 
-def test_pairs_across_the_origin_count_only_on_a_circle(lab):
+@each_aligner
+def test_pairs_across_the_origin_count_only_on_a_circle(lab, aligner):
     across = [mates("plasmid", 2900, 3100), mates("plasmid", 2900, 3120)[::-1]]
-    part = lab.align(lab.lane([*across, across[0], mates("plasmid", 2500, 3400)]))
-    assert lab.finish(part).rows == lab.finish(part, circular=["chr1"]).rows == []
-    spans = [row[1:] for row in lab.finish(part, circular=True).rows]
+    paths = lab.lane([*across, across[0], mates("plasmid", 2500, 3400)])
+
+    def result(circular):
+        return lab.finish(lab.align(paths, aligner=aligner, circular=circular), circular=circular)
+
+    assert result(False).rows == result(["chr1"]).rows == []
+    spans = [row[1:] for row in result(True).rows]
     assert sorted(spans) == [(0, 100, 2), (0, 120, 1), (2900, 3000, 1), (2900, 3000, 2)]
+    assert result(True).fragments_in_bam() == [("plasmid", 2900, 3100), ("plasmid", 2900, 3120)]
     with pytest.raises(InputError, match=r"reference\.circular .*mito"):
-        lab.finish(part, circular=["mito"])
+        result(["mito"])
 
 
-def test_inserts_over_the_limit_are_reported_and_can_be_kept(lab, caplog):
-    paths = lab.lane([mates("chr1", 100 * n, 100 * n + (700 if n < 2 else 300)) for n in range(10)])
-    assert len(lab.finish(lab.align(paths)).rows) == 8
+@each_aligner
+def test_inserts_over_the_limit_are_reported_and_can_be_kept(lab, caplog, aligner):
+    lengths = [501, 700, *[300] * 8]
+    paths = lab.lane([mates("chr1", 100 * n, 100 * n + size) for n, size in enumerate(lengths)])
+    result = lab.finish(lab.align(paths, aligner=aligner))
+    assert len(result.rows) == len(result.fragments_in_bam()) == 8
     assert paths[0] in caplog.text
     assert "20% of inserts are over the limit of 500 bp" in caplog.text
-    raised = lab.finish(lab.align(paths, max_insert=1000))
+    raised = lab.finish(lab.align(paths, aligner=aligner, max_insert=1000))
     assert (len(raised.rows), raised.summary["warnings"]) == (10, [])
 
 
@@ -187,8 +216,9 @@ def test_a_lane_that_hardly_aligns_is_named_even_beside_a_good_one(lab, caplog):
     assert warning in caplog.text
 
 
-def test_an_empty_library_gives_empty_files_and_a_warning(lab):
-    result = lab.finish(lab.align(lab.lane([])))
+@each_aligner
+def test_an_empty_library_gives_empty_files_and_a_warning(lab, aligner):
+    result = lab.finish(lab.align(lab.lane([]), aligner=aligner))
     assert result.rows == result.records() == []
     assert "lane_R1.fq" in result.summary["warnings"][0]
 
@@ -208,14 +238,14 @@ def test_an_empty_read_is_counted_and_passed_over(lab):
     assert (result.rows, result.summary["reads"]) == ([("chr1", 100, 350, 1)], 2)
 
 
-@pytest.mark.parametrize("use_shortcut", [True, False])
+@pytest.mark.parametrize("how", [{}, {"shortcut": False}, {"aligner": "minimap2"}], ids=str)
 @pytest.mark.parametrize("name", ["run.{}/MATE", "run.{}.MATE length=50", "run:{} MATE:N:0:ACGT"])
-def test_mates_stay_pairs_however_they_are_named(lab, name, use_shortcut):
+def test_mates_stay_pairs_however_they_are_named(lab, name, how):
     paths = [
         lab.write(f"{mate}.fq", fastq([bases], name.replace("MATE", str(mate))))
         for mate, bases in enumerate(mates("chr1", 100, 350), start=1)
     ]
-    records = lab.finish(lab.align(paths, shortcut=use_shortcut)).records()
+    records = lab.finish(lab.align(paths, **how)).records()
     assert [fields[1] for fields in records] == ["99", "147"]
 
 
@@ -232,10 +262,11 @@ def test_mapping_quality_and_bowtie2s_options_take_effect(lab):
             lab.align(paths, bowtie2_options=mistake)
 
 
-def test_an_index_of_another_genome_is_refused(lab):
+@each_aligner
+def test_an_index_of_another_genome_is_refused(lab, aligner):
     lab.genome = Genome({"chr1": 5000, "plasmid": 3000})
-    with pytest.raises(InputError, match=r"The index .*genome was made from another reference"):
-        lab.align(lab.lane([mates("chr1", 100, 350)]))
+    with pytest.raises(InputError, match=r"The index .* was made from another reference"):
+        lab.align(lab.lane([mates("chr1", 100, 350)] * 5000), aligner=aligner)
 
 
 def test_a_long_alignment_shows_progress(lab, monkeypatch, caplog):
@@ -243,4 +274,78 @@ def test_a_long_alignment_shows_progress(lab, monkeypatch, caplog):
     with caplog.at_level("INFO", "poolpy_seq"):
         lab.align(lab.lane([mates("chr1", 100, 350)] * 2))
     assert caplog.records[-1].progress
-    assert "lane_R1.fq: 2 reads aligned" in caplog.text
+    assert "lane_R1.fq: 2 pairs aligned" in caplog.text
+
+
+def short_inserts(adapter):
+    """Inserts of 40 to 59 bases for reads of 50, so half of the pairs run into adapter."""
+    return [mates("chr1", 100 * n, 100 * n + 40 + n, adapter) for n in range(20)]
+
+
+@pytest.mark.parametrize("adapter", [TRUSEQ, "AAGTCGGAGGCCAAGCGGTC"], ids=["listed", "unlisted"])
+def test_read_through_is_reported_or_trimmed_when_needed(lab, adapter):
+    paths, adapters = lab.lane(short_inserts(adapter)), ["AGATCGGAAGAGC"]
+    (warning,) = lab.finish(lab.align(paths, adapters=adapters)).summary["warnings"]
+    assert "run into adapter" in warning
+    assert "align.trim_adapters" in warning
+    result = lab.finish(lab.align(paths, adapters=adapters, trim_adapters="auto"))
+    assert result.rows == [("chr1", 100 * n, 101 * n + 40, 1) for n in range(20)]
+    assert result.summary["warnings"] == []
+    assert any("Trimmed AGATCGGAAGAGC" in line for line in result.header())
+
+
+def test_single_reads_are_trimmed_only_when_needed(lab):
+    trim = partial(lab.align, adapters=["AGATCGGAAGAGC"], trim_adapters="auto")
+    for end, trimmed in ((530, 1), (800, None)):
+        path = lab.write("a.fq", fastq([mates("chr1", 500, end, TRUSEQ)[0]]))
+        result = lab.finish(trim([path]))
+        assert (result.rows, result.summary["trimmed"]) == ([("chr1", 500, 700, 1)], trimmed)
+
+
+def test_minimap2_clips_adapter_and_the_fragment_still_ends_with_the_insert(lab):
+    paths = lab.lane([mates("chr1", 500, 542, TRUSEQ)])
+    result = lab.finish(lab.align(paths, aligner="minimap2", adapters=["AGATCGGAAGAGC"]))
+    assert (result.rows, result.summary["warnings"]) == ([("chr1", 500, 542, 1)], [])
+
+
+@each_aligner
+def test_pairs_that_all_have_one_name_stay_apart(lab, aligner):
+    sides = zip(*(mates("chr1", n, n + 200) for n in (100, 300, 500)), strict=True)
+    paths = [lab.write(f"{n}.fq", fastq(side, "same")) for n, side in enumerate(sides)]
+    rows = lab.finish(lab.align(paths, aligner=aligner)).rows
+    assert rows == [("chr1", n, n + 200, 1) for n in (100, 300, 500)]
+
+
+@each_aligner
+def test_a_damaged_file_is_reported_from_the_middle_of_a_run(lab, monkeypatch, aligner):
+    monkeypatch.setattr(parts, "_AUTO_TRIM_READS", 1)
+    monkeypatch.setattr(parts, "BATCH_SIZE", 2)
+    paths = lab.lane([mates("chr1", 100, 350)] * 3)
+    lab.write("lane_R2.fq", fastq([mates("chr1", 100, 350)[1]] * 2))
+    with pytest.raises(InputError, match="ends after 2 reads"):
+        lab.align(paths, aligner=aligner)
+    assert not list(lab.folder.rglob("*part.bam"))
+
+
+def test_the_header_says_what_was_run(lab):
+    def programs(**settings):
+        result = lab.finish(lab.align(lab.lane([mates("chr1", 100, 350)]), **settings))
+        lines = [line.split("\t")[1:] for line in result.header() if line.startswith("@PG")]
+        return {line[0][3:]: " ".join(line) for line in lines}
+
+    plain, quick = programs(shortcut=False, max_insert=600), programs()
+    assert list(plain) == ["bowtie2", "poolpy.fragments", "poolpy.duplicates", "samtools"]
+    assert plain["bowtie2"].endswith("-X 600 --no-hd -1 1.fq -2 2.fq")
+    assert list(quick) == ["bowtie2.exact", "bowtie2.one-mismatch", "poolpy.shortcut", *plain]
+    assert "mapping quality 42" in quick["poolpy.shortcut"]
+    assert "minimap2 -a -x sr -F 500" in programs(aligner="minimap2")["minimap2"]
+
+
+def test_twenty_thousand_contigs(tmp_path):
+    contigs = {f"c{number}": random_bases(70, number) for number in range(20_000)}
+    (tmp_path / "a.fa").write_text("".join(f">{name}\n{contigs[name]}\n" for name in contigs))
+    ALIGNERS["bowtie2"].build_index(tmp_path / "a.fa", tmp_path / "bowtie2")
+    lab = Lab(tmp_path, tmp_path, Genome(dict.fromkeys(contigs, 70)))
+    names = ["c0", "c12345", "c19999"]
+    pairs = [(contigs[name][:50], reverse_complement(contigs[name])[:50]) for name in names]
+    assert lab.finish(lab.align(lab.lane(pairs))).rows == [(name, 0, 70, 1) for name in names]

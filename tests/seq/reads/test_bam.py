@@ -7,6 +7,8 @@ import pysam
 import pytest
 
 from poolpy_core import InputError
+from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.reads.bam import check_header
 from tests.seq.reads.toy import GENOME, fastq, sam_pair, samtools
 
 SPANS = [(100, 350), (100, 350), (900, 1100), (5000, 5400)]
@@ -54,8 +56,110 @@ def test_single_reads_orphans_and_mapping_quality(lab):
     orphan = sam_pair("orphan", "chr1", 3000, 3300)[0]
     path = lab.write_bam([single, orphan, *sam_pair("poor", "chr1", 4000, 4200, mapq=3)])
     result = lab.finish(lab.take_bam(path, min_mapq=10))
-    assert result.rows == [("chr1", 1850, 2050, 1), ("chr1", 3000, 3300, 1)]
-    assert result.summary["layout"] == "mixed"
+    assert result.rows == [("chr1", 1850, 2050, 1)]
+    assert result.fragments_in_bam() == []
+    assert (result.summary["layout"], result.summary["filtered"]) == ("mixed", 1)
+    assert "33% of reads are flagged as properly paired, but" in result.summary["warnings"][1]
+
+
+def changed(record, **fields):
+    columns = {"flag": 1, "position": 3, "mapq": 4, "cigar": 5, "tlen": 8}
+    cells = record.split("\t")
+    for name, value in fields.items():
+        cells[columns[name]] = str(value)
+    return "\t".join(cells)
+
+
+def test_clipped_copies_are_duplicates_in_the_counts_as_for_samtools(lab):
+    def copy(name, left=(), right=()):
+        one, other = sam_pair(name, "chr1", 100, 350)
+        return [changed(one, **dict(left)), changed(other, **dict(right))]
+
+    records = [
+        *copy("soft", {"position": 106, "cigar": "5S45M"}),
+        *copy("hard", {"position": 104, "cigar": "3H50M"}, {"cigar": "44M6S"}),
+        *copy("whole"),
+        # This one aligns where the others do, but its molecule began 4 bases earlier.
+        *copy("other", {"cigar": "4S46M"}),
+        "a\t0\tchr1\t2006\t60\t5S45M\t*\t0\t0\t*\t*",
+        "b\t0\tchr1\t2001\t60\t50M\t*\t0\t0\t*\t*",
+        "c\t16\tchr1\t4001\t60\t40M10S\t*\t0\t0\t*\t*",
+        "d\t16\tchr1\t4001\t60\t50M\t*\t0\t0\t*\t*",
+    ]
+    result = lab.finish(lab.take_bam(lab.write_bam(records)))
+    spans = [(100, 350, 1), (100, 350, 3), (2000, 2200, 2), (3850, 4050, 2)]
+    assert sorted(row[1:] for row in result.rows) == spans
+    assert sorted(one[0] for one in result.records()) == ["b", "d", *["other"] * 2, *["whole"] * 2]
+    fixed = samtools("fixmate", "-m", "-O", "SAM", lab.folder / "given.bam", "-")
+    marked = samtools(
+        "markdup", "-r", "-O", "SAM", "-", "-", text=samtools("sort", "-O", "SAM", text=fixed)
+    )
+    assert samtools("view", "-c", "-", text=marked) == "6\n"
+
+
+@pytest.mark.parametrize("mate", [0, 1])
+@pytest.mark.parametrize("fault", ["failed", "low quality"])
+def test_either_mate_can_exclude_a_pair(lab, fault, mate):
+    bad = sam_pair("bad", "chr1", 100, 350)
+    bad[mate] = with_flag(bad[mate], 0x200) if fault == "failed" else changed(bad[mate], mapq=3)
+    path = lab.write_bam([*bad, *sam_pair("good", "chr1", 100, 350)])
+    result = lab.finish(lab.take_bam(path, min_mapq=10))
+    assert result.rows == [("chr1", 100, 350, 1)]
+    assert result.fragments_in_bam() == [("chr1", 100, 350)]
+    assert [one[0] for one in result.records("-F", "QCFAIL")] == ["good", "good"]
+    assert len(result.records()) == 4
+
+
+@pytest.mark.parametrize("tlen", [0, 7, -250, 90_000])
+def test_a_fragments_length_comes_from_its_reads_and_not_from_tlen(lab, tlen):
+    records = [changed(line, tlen=tlen) for line in sam_pair("a", "chr1", 100, 350)]
+    result = lab.finish(lab.take_bam(lab.write_bam(records)))
+    assert [row[:3] for row in result.rows] == result.fragments_in_bam() == [("chr1", 100, 350)]
+
+
+def test_reads_that_run_past_each_other_give_the_insert(lab):
+    # The reverse read covers 90 to 140, and so begins to the left of the forward one.
+    one, other = sam_pair("a", "chr1", 100, 150)
+    result = lab.finish(lab.take_bam(lab.write_bam([one, changed(other, position=91)])))
+    assert [row[:3] for row in result.rows] == result.fragments_in_bam() == [("chr1", 100, 140)]
+
+
+def test_merged_runs_may_repeat_names(lab):
+    records = [line for span in SPANS for line in sam_pair("1", "chr1", *span)]
+    result = lab.finish(lab.take_bam(lab.write_bam(sorted(records))))
+    assert (result.rows, result.summary["warnings"]) == (EXPECTED, [])
+
+
+def test_mates_that_were_aligned_as_single_reads_are_reported(lab):
+    one, other = sam_pair("a", "chr1", 100, 350)
+    path = lab.write_bam([changed(one, flag=0), changed(other, flag=16)])
+    (warning,) = lab.finish(lab.take_bam(path)).summary["warnings"]
+    assert "each pair counts twice" in warning
+
+
+def test_contigs_that_the_reference_lacks_are_left_out_with_a_warning(lab, caplog):
+    records = [*shuffled_records("Chr1"), *sam_pair("spike", "ecoli", 100, 350)]
+    contigs = {"ecoli": 900, "plasmid": 3000, "Chr1": GENOME.lengths["chr1"]}
+    result = lab.finish(lab.take_bam(lab.write_bam(records, contigs)))
+    assert result.rows == EXPECTED
+    assert result.fragments_in_bam() == [row[:3] for row in EXPECTED]
+    assert "lacks: ecoli" in caplog.text
+    assert "20% of reads are aligned to contigs that" in result.summary["warnings"][0]
+
+
+@pytest.mark.parametrize(("size", "has_csi"), [(2**29, False), (830_000_000, True)])
+def test_a_chromosome_beyond_the_reach_of_bai_gets_a_csi_index(lab, size, has_csi):
+    lab.genome = Genome({"chr3B": size})
+    start = size - 1000
+    path = lab.write_bam(
+        [line.rsplit("\t", 2)[0] + "\t*\t*" for line in sam_pair("a", "chr3B", start, start + 250)],
+        lab.genome.lengths,
+    )
+    result = lab.finish(lab.take_bam(path))
+    assert result.rows == [("chr3B", start, start + 250, 1)]
+    assert samtools("view", "-c", result.bam, f"chr3B:{start}") == "2\n"
+    assert Path(f"{result.bam}.csi").exists() == has_csi
+    assert Path(f"{result.bam}.bai").read_bytes().startswith(b"BAI") != has_csi
 
 
 def test_a_bam_without_proper_pairs_is_empty_with_a_warning(lab):
@@ -74,13 +178,14 @@ def test_long_inserts_that_the_aligner_left_unpaired_are_reported(lab):
     ("contigs", "message"),
     [
         ({"chr1": 9000, "plasmid": 3000}, "another reference: its chr1 has 9,000 bases"),
-        ({**GENOME.lengths, "chrX": 10}, "lacks: chrX"),
+        ({"chrX": 10, "chrY": 20}, "lacks: chrX"),
         ({}, "holds no alignments"),
     ],
 )
 def test_a_bam_from_another_reference_is_refused(lab, contigs, message):
-    with pytest.raises(InputError, match=rf"given\.bam .*{message}"):
-        lab.take_bam(lab.write_bam([], contigs))
+    for read in (lab.take_bam, lambda path: check_header(path, GENOME)):
+        with pytest.raises(InputError, match=rf"given\.bam .*{message}"):
+            read(lab.write_bam([], contigs))
 
 
 DAMAGE = {

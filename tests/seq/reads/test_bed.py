@@ -63,13 +63,47 @@ def test_an_empty_file_warns(lab, content):
         ("chr1\t-5\t70", "line 4"),
         ("chr1\t5.5\t70", "line 4"),
         (f"chr1\t5\t{10**30}", "line 4"),
-        ("chrX\t5\t70", "lacks: chrX"),
         ("plasmid\t4000\t4200", "lies outside plasmid"),
     ],
 )
 def test_a_bad_row_is_refused_by_place(lab, last, message):
     with pytest.raises(InputError, match=rf"a\.bed.*{message}"):
         read_bed(lab.write("a.bed", (CLEAN + last).encode()), GENOME)
+
+
+def test_rows_on_other_contigs_are_left_out_unless_they_are_most(lab, caplog):
+    tally = read_bed(lab.write("a.bed", f"{CLEAN}chrX\t5\t70\n".encode()), GENOME)
+    assert len(tally.anchors) == 3
+    assert "lacks: chrX" in caplog.text
+    with pytest.raises(InputError, match=r"a\.bed.*lacks: chrX"):
+        read_bed(lab.write("a.bed", b"chrX\t5\t70\n"), GENOME)
+
+
+def stranded_rows(name, length):
+    rows = (f"chr1\t{n}\t{n + length(n)}\t{name(n)}\t{'+-'[n % 2]}\n" for n in range(100))
+    return "".join(rows).encode()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        stranded_rows(lambda n: "N\t1000", lambda n: 200 + n),
+        stranded_rows(lambda n: f"r{n // 2}/{n % 2 + 1}\t42", lambda n: 30 + n),
+        stranded_rows(lambda n: f"r{n}\t42", lambda n: 75 - (n % 9 == 0)),
+    ],
+    ids=["tagAlign", "bamtobed of pairs", "bamtobed of single reads"],
+)
+def test_reads_are_not_taken_for_fragments(lab, content):
+    with pytest.raises(InputError, match=r"a\.bed holds reads, not fragments"):
+        read_bed(lab.write("a.bed", gzip.compress(content)), GENOME)
+
+
+def test_fragments_may_have_strands_and_bare_reads_are_reported(lab):
+    for length in (lambda n: 100 + n, lambda n: 200):
+        path = lab.write("a.bed", stranded_rows(lambda n: f"f{n}\t0", length))
+        assert lab.finish((None, read_bed(path, GENOME))).summary["warnings"] == []
+    path = lab.write("a.bed", "".join(f"chr1\t{n}\t{n + 50}\n" for n in range(100)).encode())
+    assert "look like reads" in lab.finish((None, read_bed(path, GENOME))).summary["warnings"][0]
 
 
 def test_bedpe_and_a_cut_file_are_refused(lab):

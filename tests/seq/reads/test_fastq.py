@@ -8,7 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from poolpy_core import InputError
+from poolpy_seq.project.reuse import split_mate_problems
 from poolpy_seq.reads.fastq import read_templates
+from poolpy_seq.reads.libraries import Lane, Library
 from tests.seq.reads.toy import fastq, random_bases
 
 READS = [random_bases(50, number) for number in range(3000)]
@@ -82,10 +84,59 @@ def test_real_mates_that_disagree_are_refused(real_data, library):
         list(read_templates(paths))
 
 
-def test_interleaved_pairs_are_not_taken_for_single_reads(tmp_path):
-    pairs = b"".join(fastq(["ACGT"], f"{name}/{mate}") for name in "ab" for mate in (1, 2))
+MATE_NAMES = ["r{}/MATE", "SRR1.{}.MATE 7 length=50", "SRR1.{}", "a:{} MATE:N:0:AC", "r{}_RMATE"]
+
+
+def mate_records(name, mate):
+    lines = fastq(READS[mate::2][:30], name.replace("MATE", str(mate + 1))).splitlines(True)
+    return [b"".join(lines[at : at + 4]) for at in range(0, len(lines), 4)]
+
+
+@pytest.mark.parametrize("name", MATE_NAMES)
+def test_interleaved_pairs_are_read_as_pairs(tmp_path, name):
+    pairs = zip(mate_records(name, 0), mate_records(name, 1), strict=True)
+    records = [record for pair in pairs for record in pair]
+    assert read(tmp_path, b"".join(records)) == READS[1:60:2]
+    for missing in (0, 21, 59):
+        with pytest.raises(InputError, match=r"R1\.fastq\.gz holds interleaved pairs, but"):
+            read(tmp_path, b"".join(records[:missing] + records[missing + 1 :]))
+
+
+@pytest.mark.parametrize("name", ["SRR1.{}", "r_{}", "r{}/1", "same"])
+@pytest.mark.parametrize("count", [3, 4, 30])
+def test_single_reads_are_not_taken_for_pairs(tmp_path, name, count):
+    assert read(tmp_path, fastq(READS[:count], name)) == READS[:count]
+
+
+@pytest.mark.parametrize("name", [name for name in MATE_NAMES if "MATE" in name])
+def test_concatenated_mate_files_are_refused(tmp_path, name):
     with pytest.raises(InputError, match="both mates"):
-        read(tmp_path, pairs)
+        read(tmp_path, b"".join(mate_records(name, 0) + mate_records(name, 1)))
+
+
+def as_lanes(folder, *contents):
+    lanes = []
+    for number, records in enumerate(contents):
+        (folder / f"{number}.fq").write_bytes(gzip.compress(b"".join(records)))
+        lanes.append(Lane(str(folder / f"{number}.fq")))
+    return tuple(lanes)
+
+
+@pytest.mark.parametrize("name", MATE_NAMES)
+def test_mates_given_as_two_lanes_are_refused(tmp_path, name, caplog):
+    lanes = as_lanes(tmp_path, mate_records(name, 1), mate_records(name, 0))
+    (problem,) = split_mate_problems([Library("a", "pool", "P1", lanes)])
+    assert "0.fq and" in problem
+    assert "as fq1 and fq2" in problem
+    replicates = [Library(lane.fq1, "pool", "P1", (lane,)) for lane in lanes]
+    assert not list(split_mate_problems(replicates))
+    assert "as fq1 and fq2" in caplog.text
+
+
+def test_true_lanes_pass(tmp_path, caplog):
+    lanes = as_lanes(tmp_path, *(mate_records(f"M:7:FC:{n}:11:5:{{}} 1:N:0", 0) for n in (1, 2)))
+    assert not list(split_mate_problems([Library("a", "pool", "P1", (*lanes, Lane("gone.fq")))]))
+    assert not caplog.text
 
 
 @given(st.integers(1, len(PACKED) - 1))

@@ -8,8 +8,8 @@ from pathlib import Path
 from tempfile import mkdtemp
 
 from poolpy_seq.genome.contigs import Genome
-from poolpy_seq.reads.align_settings import AlignSettings, FragmentSettings
-from poolpy_seq.reads.deduplication import merge_alignments, write_fragments
+from poolpy_seq.reads.align_settings import AlignSettings, FilterSettings, FragmentSettings
+from poolpy_seq.reads.deduplication import write_fragments, write_library
 from poolpy_seq.reads.fragments import Fragments
 from poolpy_seq.reads.parts import align_reads, import_bam
 
@@ -68,12 +68,27 @@ class Result:
     def records(self, *filters):
         return [line.split("\t") for line in samtools("view", *filters, self.bam).splitlines()]
 
+    def header(self):
+        return samtools("view", "-H", "--no-PG", self.bam).splitlines()
+
+    def fragments_in_bam(self):
+        """What a program that reads the BAM file's proper pairs finds."""
+        return proper_fragments(self.records("-F", "DUP"))
+
+
+def proper_fragments(records):
+    lefts = [fields for fields in records if int(fields[1]) & 2 and int(fields[8]) > 0]
+    return sorted((one[2], int(one[3]) - 1, int(one[3]) - 1 + int(one[8])) for one in lefts)
+
 
 class Lab:
-    """Takes files through the same calls as the workflow's scripts."""
+    """Takes files through the same calls as the workflow's scripts.
 
-    def __init__(self, folder, index, genome=GENOME):
-        self.folder, self.index, self.genome = folder, index, genome
+    `indexes` holds a folder for each aligner.
+    """
+
+    def __init__(self, folder, indexes, genome=GENOME):
+        self.folder, self.indexes, self.genome = folder, indexes, genome
 
     def write(self, name, content):
         (self.folder / name).write_bytes(content)
@@ -95,24 +110,23 @@ class Lab:
         scratch = Path(mkdtemp(dir=self.folder))
         bam, settings = scratch / "part.bam", AlignSettings(**settings)
         share = {"threads": threads, "chunk": chunk, "chunks": chunks}
-        return bam, align_reads(
-            paths, self.index, self.genome, settings, bam, scratch=scratch, **share
-        )
+        index = [str(self.indexes / settings.aligner)]
+        return bam, align_reads(paths, index, self.genome, settings, bam, scratch=scratch, **share)
 
     def take_bam(self, path, **settings):
         scratch = Path(mkdtemp(dir=self.folder))
         bam = scratch / "part.bam"
-        return bam, import_bam(path, self.genome, AlignSettings(**settings), bam, scratch=scratch)
+        return bam, import_bam(path, self.genome, FilterSettings(**settings), bam, scratch=scratch)
 
     def finish(self, *parts, **settings):
         out, settings = Path(mkdtemp(dir=self.folder)), FragmentSettings(**settings)
         bams, tallies = zip(*parts, strict=True)
         if all(bams):
-            keep = settings.keep_duplicates
-            merge_alignments(
-                bams, out / "a.bam", out / "a.bam.bai", keep_duplicates=keep, scratch=out
-            )
-        write_fragments("lib", tallies, self.genome, settings, out / "a.npz", out / "a.json")
+            endings = {"bam": "bam", "bai": "bam.bai", "fragments": "npz", "summary": "json"}
+            outputs = {name: out / f"a.{ending}" for name, ending in endings.items()}
+            write_library("lib", dict(parts), self.genome, settings, outputs, out)
+        else:
+            write_fragments("lib", tallies, self.genome, settings, out / "a.npz", out / "a.json")
         fragments = Fragments.load(out / "a.npz")
         table = self.genome.intervals(fragments.starts, fragments.ends)
         assert (table.end - table.start == fragments.lengths).all()
