@@ -27,7 +27,8 @@ def reached_from(script: Path) -> list[Path]:
     reached: set[Path] = set()
     waiting = [script]
     while waiting:
-        found = {path for name in imported_names(waiting.pop()) for path in _sources(name)}
+        names = imported_names(waiting.pop())
+        found = {path for name in names for path in _sources(_PACKAGES, name)}
         waiting += found - reached
         reached |= found
     return sorted(reached)
@@ -52,12 +53,12 @@ def imported_names(path: Path) -> frozenset[str]:
 
 
 @cache
-def _sources(name: str) -> list[Path]:
+def _sources(packages: Path, name: str) -> list[Path]:
     """The files that importing this name runs, its packages' included."""
     parts = name.split(".")
     if parts[0] not in ("poolpy_core", "poolpy_seq"):
         return []
-    stems = [_PACKAGES.joinpath(*parts[:end]) for end in range(1, len(parts) + 1)]
+    stems = [packages.joinpath(*parts[:end]) for end in range(1, len(parts) + 1)]
     candidates = [path for stem in stems for path in (stem / "__init__.py", Path(f"{stem}.py"))]
     return [path for path in candidates if path.is_file()]
 

@@ -23,8 +23,7 @@ JOBS_LOCK = Path(".snakemake/poolpy/jobs.lock")
 
 _NOTICES_SUFFIX = ".notices.json"
 _LOG_LINES_SHOWN = 12
-_NO_SPACE = (errno.ENOSPC, errno.EDQUOT)
-_NEARLY_FULL_BYTES = 2**20
+_RESUMES = "The same command then resumes the run."
 
 
 class Notice(NamedTuple):
@@ -88,12 +87,18 @@ def running(snakemake: Any) -> Iterator[None]:
     try:
         with _known_to_be_running():
             yield
-    except InputError as error:
-        notices.tell("Error", str(error))
-        print(error, file=sys.stderr)
-        sys.exit(2)
     except Exception as error:
-        cause = _cause(error, log, Path(snakemake.resources.tmpdir))
+        ending = _last_lines(log)
+        if _is_out_of_space(error, ending):
+            cause = _full_folder(error, Path(snakemake.resources.tmpdir))
+        elif isinstance(error, InputError):
+            notices.tell("Error", str(error))
+            print(error, file=sys.stderr)
+            sys.exit(2)
+        elif isinstance(error, subprocess.CalledProcessError):
+            cause = f"{error}\n{ending}".rstrip()
+        else:
+            cause = f"{type(error).__name__}: {error}"
         notices.tell("Failure", f"{snakemake.rule} stopped: {cause}\nThe full log is {log}.")
         with suppress(OSError):
             traceback.print_exc()
@@ -120,35 +125,40 @@ def _known_to_be_running() -> Iterator[None]:
         yield
 
 
-def _cause(error: Exception, log: Path, scratch: Path) -> str:
-    cause = f"{type(error).__name__}: {error}"
-    if isinstance(error, subprocess.CalledProcessError):
-        with log.open(encoding="utf-8", errors="replace") as lines:
-            cause = f"{error}\n{''.join(deque(lines, _LOG_LINES_SHOWN))}".rstrip()
-    # Programs and libraries report a full disk in the system's words, not by number.
-    if any(os.strerror(number) in cause for number in _NO_SPACE):
-        return f"{_full_folder(error, scratch)} The same command then resumes the run."
-    return cause
+def _last_lines(log: Path) -> str:
+    with log.open(encoding="utf-8", errors="replace") as lines:
+        return "".join(deque(lines, _LOG_LINES_SHOWN))
+
+
+def _is_out_of_space(error: Exception, log_ending: str) -> bool:
+    """Programs report a full disk in the system's words, whatever error we then raise."""
+    said = f"{error} {getattr(error, 'stderr', '')} {log_ending}"
+    return any(os.strerror(number) in said for number in (errno.ENOSPC, errno.EDQUOT))
 
 
 def _full_folder(error: Exception, scratch: Path) -> str:
-    """Names the folder that has no room: the job's scratch folder, or the project's."""
+    """Names the folder that ran out of space, and what to do about it."""
     project, scratch = Path.cwd(), scratch.resolve()
-    if name := getattr(error, "filename", None):
-        path = Path(name).resolve()
-        is_project = path.is_relative_to(project) and not (
-            path.is_relative_to(scratch) and scratch.is_relative_to(project)
+    if project.stat().st_dev == scratch.stat().st_dev:
+        return (
+            f"the disk that holds the project folder {project} and the scratch folder {scratch} "
+            f"is full, or your quota is. Free some space. {_RESUMES}"
         )
-    else:
-        # The job has removed its scratch files by now, so only a full project is still full.
-        is_project = shutil.disk_usage(project).free < _NEARLY_FULL_BYTES
-    if is_project:
-        return f"the disk of the project folder {project} is full, or your quota is. Free space."
-    advice = "Free space there, or set TMPDIR or the 'tmpdir' resource to a larger folder."
-    if name:
-        return f"the scratch folder {scratch} is full. {advice}"
-    free_gb = shutil.disk_usage(project).free / 10**9
+    # A failed write names no file, and the job has removed its drafts by now.
+    free = {folder: shutil.disk_usage(folder).free for folder in (project, scratch)}
+    written = Path(getattr(error, "filename", None) or "/").resolve()
+    holding = [folder for folder in free if written.is_relative_to(folder)]
+    full = (
+        max(holding, key=lambda one: len(one.parts)) if holding else min(free, key=free.__getitem__)
+    )
+    scratch_space = f"the scratch folder {scratch} has {free[scratch] / 1e9:,.2f} GB free"
+    project_space = f"the project folder {project} has {free[project] / 1e9:,.2f} GB free"
+    if full == project:
+        return (
+            f"the project folder's disk is full, or your quota is: {project_space} now, and "
+            f"{scratch_space}. Free some space. {_RESUMES}"
+        )
     return (
-        f"the scratch folder {scratch} is full, unless you have reached your quota in {project} "
-        f"(its disk has {free_gb:,.1f} GB free). {advice}"
+        f"the scratch folder is full, or your quota is: {scratch_space} now, and {project_space}. "
+        f"Set TMPDIR, or the profile's 'tmpdir' resource, to a larger folder. {_RESUMES}"
     )

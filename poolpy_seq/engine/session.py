@@ -119,7 +119,7 @@ def _macs3_launcher(python: Path) -> Path:
     """A folder with a `macs3` that starts. MACS3's own first line cannot hold a space."""
     folder, script = Path(".snakemake/poolpy/bin").resolve(), python.with_name("macs3")
     text = f'#!/bin/sh\nexec {shlex.join([str(python), str(script)])} "$@"\n'
-    if script.exists():
+    if script.exists() and not script.is_symlink():  # A link leads to another Python's MACS3.
         with replacing(folder / "macs3") as draft:
             draft.write_text(text, encoding="utf-8")
             draft.chmod(0o755)
