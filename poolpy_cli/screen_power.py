@@ -131,7 +131,9 @@ def _screen(given: dict[str, Any]) -> Screen | None:
         return None
     for name in {"prevalence", "sensitivity", "specificity"} & set(given):
         given[name] = parse_share(given[name], _flag(name), allow_one=name != "prevalence")
-    return Screen(**{"ct_mean": _CT_MEAN if readout == "ct" else None} | given)
+    if readout == "ct":
+        given.setdefault("ct_mean", _CT_MEAN)
+    return Screen(**given)
 
 
 def _flag(name: str) -> str:

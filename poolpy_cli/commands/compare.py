@@ -25,11 +25,13 @@ _SHOWN = {
     "pools": "pools",
     "mean_tests": "mean\ntests",
     "steps": "steps",
+    "second_round": "second\nround",
     "largest_pool": "largest\npool",
     "pools_per_sample": "pools a\nsample",
     "risk_extra_positive": "extra\npos.",
     "risk_wrong_pool": "wrong\npool",
     "swap_shows": "swap\nshows",
+    "unbeaten": "unbeaten",
 }
 
 
@@ -117,8 +119,10 @@ def _emit(table: pd.DataFrame, out: Path | None) -> None:
     if out is None and sys.stdout.isatty():
         hedge = table["estimate"].map({"exact": "", "sampled": "~", "upper bound": "<"})
         table = table.assign(mean_tests=hedge + table["mean_tests"].map("{:.1f}".format))
+        table["second_round"] = table["second_round"].map(rounded_risk)
         say("~ is sampled, and < is an upper bound. --out writes more columns.")
         if "swap_shows" in table:
+            table = table.drop(columns=["second_round", "unbeaten"])
             either = table[["risk_false_negative", "risk_false_positive"]].max(axis=1)
             table["risk_wrong_pool"] = either.map(rounded_risk)
             table["risk_extra_positive"] = table["risk_extra_positive"].map(rounded_risk)

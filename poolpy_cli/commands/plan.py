@@ -26,7 +26,9 @@ def command(context: click.Context, samples: str, out: Path | None, **settings: 
     The cheapest is recommended, and the last line is the command that writes its design.
     """
     refuse_overwriting(out, Path(samples))
-    choice = choose_design(**flags.sample_arguments(samples), **settings | {"one_step": True})
+    request = settings | flags.sample_arguments(samples)
+    request["one_step"] = True
+    choice = choose_design(**request)
     emit_table(choice.plan, out)
     say("\n".join(choice.reasons))
     if not (settings["one_step"] or settings["for_peaks"] or settings["pool_errors"]):

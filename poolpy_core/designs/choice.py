@@ -225,7 +225,8 @@ def choose_design(
     chosen, offered, planned = search.run()
     request = chosen.request
 
-    on_families, warnings = [], []
+    on_families: list[str] = []
+    warnings: list[str] = []
     if for_peaks and families is not None and len((related := Families(families, count)).names) > 1:
         if method == "robust":
             place = offered.index(chosen)

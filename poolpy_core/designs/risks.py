@@ -45,7 +45,7 @@ class Risks(NamedTuple):
         if self.estimate == "unknown":
             return "The design is too large to estimate its probability of a wrong answer"
         hedge = {"sampled": "about ", "upper bound": "at most about "}.get(self.estimate, "")
-        extra, negative, positive = (percent(risk, digits=2) for risk in self[:3])  # type: ignore[arg-type]
+        extra, negative, positive = (percent(risk, digits=2) for risk in self[:3])
         return (
             f"The probability of a wrong answer is {hedge}{extra} with "
             f"{counted(positives + 1, 'positive')} in a batch, {negative} after one "

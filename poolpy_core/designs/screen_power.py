@@ -81,18 +81,13 @@ def screen_candidates(samples: int | Sequence[str], screen: Screen) -> dict[str,
         "max_positives": screen.max_positives,
         "pool_errors": screen.pool_errors,
     }
-    choices = [
-        choose_design(samples, **request, **more)
-        for more in ({"method": "individual"}, {"one_step": True}, {})
-    ]
-    variants: list[dict[str, Any]] = [{"method": "robust"}]
-    if limit := _tolerated_pool_size(screen):
-        variants += [{"method": "robust", "max_pool_size": limit}, {"max_pool_size": limit}]
-    for more in variants:
-        try:
-            choices.append(choose_design(samples, **request, **more))
-        except InputError:
-            continue  # At a high prevalence no plan pools.
+    limit = _tolerated_pool_size(screen)
+    choices = []
+    variants: list[dict[str, Any]] = [{"method": "robust"}, {"one_step": True}, {}]
+    for more in [{"method": "individual"}, *variants]:
+        choices.append(choose_design(samples, **request, **more))
+        if limit and choices[-1].design.pool_sizes.max() > limit:
+            choices.append(choose_design(samples, **request, **more, max_pool_size=limit))
     candidates: dict[str, Candidate] = {}
     for choice in sorted(choices, key=lambda choice: len(choice.design.pools)):
         design = choice.design
@@ -136,7 +131,10 @@ def screen_power(
 
 
 def _tolerated_pool_size(screen: Screen) -> int | None:
-    """The largest pool in which 95% of positives are detected, if dilution limits it."""
+    """The largest pool in which 95% of positives are detected, if dilution limits it.
+
+    It is at least 4 for Ct, since smaller pools save too little to be worth comparing.
+    """
     if screen.ct_mean is None:
         dilution = screen.max_dilution or math.inf
     else:

@@ -67,5 +67,6 @@ def _choose(settings: Settings) -> Choice:
     request = {key: value for key, value in settings.items() if key not in others}
     samples = settings["samples"]
     if isinstance(samples, str):
-        samples, request["families"] = read_samples(samples), read_families(samples)
+        request["families"] = read_families(samples)
+        samples = read_samples(samples)
     return choose_design(samples, for_peaks=True, **request)

@@ -87,6 +87,11 @@ def test_a_sweep_is_plotted(poolpy):
         ("compare --samples 10:20 --prevalence 1%", "needs --max-positives"),
         ("compare --samples 10:20 --max-positives 1 --plot p.doc", ".png"),
         ("check absent.csv", "absent.csv"),
+        ("power --samples 96 --readout ct", "--prevalence or --max-positives"),
+        ("power --samples 96 --prevalence 1% --depth 3", "--depth cannot be used"),
+        ("power --samples 96 --readout peaks --ct-sd 2", "--ct-sd cannot be used"),
+        ("power --samples 96 --prevalence 1% --ct-mean 40", "below --ct-limit"),
+        ("power --samples 96 --prevalence 1% --sensitivity 99", "write 99%"),
     ],
 )
 def test_mistakes_exit_2(poolpy, words, message):
@@ -128,3 +133,13 @@ def test_compare_and_check_agree_on_the_risks(poolpy):
     assert table(result)[columns].values.tolist() == compared[columns].values.tolist()
     assert "100% after one false-negative pool" in result.stderr
     assert "only up to 4-fold" in result.stderr
+
+
+def test_power_of_a_screen_shows_what_dilution_costs(poolpy):
+    assay = ["--max-positives", 1, "--max-dilution", 6, "--sensitivity", "100%", "--runs", 50]
+    result = poolpy("power", "--samples", 24, *assay, "--specificity", 1, "--save-designs", "d")
+    rows = table(result).set_index("design")
+    assert ((rows["all_right"] == 1) == (rows["largest_pool"] <= 6)).all()
+    assert set(rows["largest_pool"] <= 6) == {True, False}
+    assert {path.stem for path in Path("d").iterdir()} == set(rows.index)
+    assert "robust" in Path("power.svg").read_text()

@@ -40,8 +40,8 @@ class Method(NamedTuple):
         return self.kind in ("one step", "retests")
 
 
-# Of two methods that do equally well, the earlier is chosen.
-REGISTRY = {
+# What `auto` chooses from. Of two methods that do equally well, the earlier is chosen.
+AUTO_METHODS = {
     "individual": Method(individual.build, "single"),
     "binary": Method(binary.build, "retests"),
     "matrix": Method(grids.build_matrix, "retests"),
@@ -64,7 +64,6 @@ REGISTRY = {
     "random": Method(random.build, "retests", random.NEEDS),
     "dorfman": Method(adaptive.build_dorfman, "adaptive"),
     "hierarchical": Method(adaptive.build_hierarchical, "adaptive"),
-    "robust": Method(robust.build, "one step", robust.NEEDS),
 }
-# What `auto` chooses from. A later method is compared with these, but never joins them.
-AUTO_METHODS = tuple(name for name in REGISTRY if name != "robust")
+# A later method goes here. It is compared with auto's, but is never chosen in their place.
+REGISTRY = {**AUTO_METHODS, "robust": Method(robust.build, "one step", robust.NEEDS)}
