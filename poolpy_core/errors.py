@@ -6,7 +6,13 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """One or more mistakes in what a user gave. Each names the file, the place and the mend."""
+    """Mistakes in what a user gave. Each message names the file, the place and the fix.
+
+    Parameters
+    ----------
+    *problems
+        A message for each mistake. They are kept as `problems`.
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)

@@ -68,7 +68,15 @@ def worklists_file(workspace: Workspace) -> Upload:
     for number, earlier in enumerate(workspace.rounds, start=1):
         files[f"round_{number}/design/{earlier.design.name}"] = earlier.design.content
         files[f"round_{number}/results/{earlier.readouts.name}"] = earlier.readouts.content
+        if earlier.wells:
+            files[f"round_{number}/wells/{earlier.wells.name}"] = earlier.wells.content
     return zipped(f"{plan.format}_{plan.design.fingerprint}", files)
+
+
+def pools_file(workspace: Workspace) -> Upload:
+    """The worklists' table of the pools' wells."""
+    files = worklist_files(_plan(workspace))
+    return next(Upload(*file) for file in files.items() if file[0].endswith("_pools.tsv"))
 
 
 def _plan(workspace: Workspace) -> TransferPlan:

@@ -3,20 +3,23 @@
 from collections.abc import Iterator
 from typing import Any
 
+from poolpy_cli.app.automate_page import pools_file
 from poolpy_cli.app.clicked_plate import clicked_plates
 from poolpy_cli.app.design_pages import current_choice, current_design, design_bytes, design_name
 from poolpy_cli.app.form_options import Call, options_of, read_call
+from poolpy_cli.app.measured_plate import measured_plates
 from poolpy_cli.app.workspace import Round, Workspace
 from poolpy_cli.commands.decode import command as decode_command
 from poolpy_core import Design, InputError
 from poolpy_core.designs.methods import REGISTRY
-from poolpy_core.readouts import Outcome, decode_files
+from poolpy_core.readouts import decode_files
+from poolpy_core.readouts.from_files import DetailedOutcome
 from poolpy_core.tables import Upload, table_text
 
 OPTIONS = options_of(decode_command)
 PREFIX = "decode_"
 RATES = ("prevalence", "sensitivity", "specificity", "estimate_prevalence")
-READING = ("controls", "ignore", "count_from", "empty_is_negative")
+READING = ("pool_column", "value_column", "controls", "ignore", "count_from", "empty_is_negative")
 
 
 def decode_page(workspace: Workspace) -> Iterator[dict[str, Any]]:
@@ -29,6 +32,8 @@ def decode_page(workspace: Workspace) -> Iterator[dict[str, Any]]:
             return
     outcome, command = _decode(workspace)
     yield {"outcome": outcome, "commands": [command]}
+    if "readouts" in workspace.uploads:
+        yield {"measured": measured_plates(outcome.rounds[-1])}
 
 
 def readout_file(workspace: Workspace) -> Upload:
@@ -53,7 +58,16 @@ def start_next_round(workspace: Workspace) -> None:
 def _this_round(workspace: Workspace, design: Design) -> Round:
     file = Upload(design_name(workspace), design_bytes(design))
     is_planned = "design" not in workspace.uploads
-    return Round(file, readout_file(workspace), _assumed(workspace) if is_planned else None)
+    planned_for = _assumed(workspace) if is_planned else None
+    return Round(file, readout_file(workspace), planned_for, _wells(workspace))
+
+
+def _wells(workspace: Workspace) -> Upload | None:
+    if "readouts" not in workspace.uploads:
+        return None
+    if "wells" in workspace.uploads or not workspace.text("as_automated"):
+        return workspace.uploads.get("wells")
+    return pools_file(workspace)
 
 
 def _next_name(workspace: Workspace) -> str:
@@ -75,12 +89,16 @@ def _assumed(workspace: Workspace) -> dict[str, str]:
     }
 
 
-def _decode(workspace: Workspace) -> tuple[Outcome, str]:
+def _decode(workspace: Workspace) -> tuple[DetailedOutcome, str]:
     """The outcome of all the rounds so far, and the command that gives it."""
     call = _call(workspace)
     first, *later = *workspace.rounds, _this_round(workspace, current_design(workspace))
     later_rounds = [(one.design, one.readouts) for one in later]
-    outcome = decode_files(first.design, first.readouts, later_rounds=later_rounds, **call.options)
+    wells = [one.wells for one in (first, *later) if one.wells]
+    outcome = decode_files(
+        first.design, first.readouts, later_rounds=later_rounds, wells=wells, **call.options
+    )
+    call.words += [word for file in wells for word in ("--wells", file.name)]
     for one in later:
         call.words += ["--round", one.design.name, one.readouts.name]
     if outcome.next_round is not None:
@@ -91,5 +109,5 @@ def _decode(workspace: Workspace) -> tuple[Outcome, str]:
 def _call(workspace: Workspace) -> Call:
     names = ["max_positives", "pool_errors", "retest", *RATES]
     if workspace.has_readout_file:
-        names += ["values", "threshold", *READING]
+        names += ["values", "threshold", "internal_control", *READING]
     return read_call(decode_command, workspace, names, PREFIX, _assumed(workspace))

@@ -13,6 +13,7 @@ from waitress import create_server
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from poolpy_cli.app import automate_page, decode_page, design_pages, guards, project_download
+from poolpy_cli.app.field_names import VALUES, in_fields, label_of
 from poolpy_cli.app.form_options import takes_file
 from poolpy_cli.app.workspace import MAX_UPLOAD_MB, Workspace, new_key, too_large
 from poolpy_core.errors import Problems, listing
@@ -57,11 +58,14 @@ def create_app() -> Flask:
     )
     app.extensions["workspaces"] = {}
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
-    app.jinja_env.filters.update(names=split_names, listing=listing)
+    app.jinja_env.filters.update(
+        names=split_names, listing=listing, in_fields=in_fields, label=label_of
+    )
     app.jinja_env.tests["file_option"] = takes_file
     app.jinja_env.globals.update(
         pages=list(_PAGES),
         formats=FORMATS,
+        kinds_of_values=VALUES,
         row_letters=ROW_LETTERS,
         max_upload_mb=MAX_UPLOAD_MB,
         too_large=too_large,

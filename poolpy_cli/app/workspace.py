@@ -29,6 +29,7 @@ class Round(NamedTuple):
     design: Upload
     readouts: Upload
     planned_for: dict[str, str] | None = None
+    wells: Upload | None = None
 
 
 @dataclass
@@ -62,16 +63,20 @@ class Workspace:
                 self._keep_file(name, file_stem(PureWindowsPath(file.filename).name), file)
         if {"earlier_design", "earlier_readouts"} <= self.uploads.keys():
             earlier = self.uploads.pop("earlier_design"), self.uploads.pop("earlier_readouts")
-            self.rounds.append(Round(*earlier))
+            self.rounds.append(Round(*earlier, wells=self.uploads.pop("earlier_wells", None)))
 
     def finish_round(self, finished: Round, next_design: Upload) -> None:
         self.rounds.append(finished)
         self.uploads["design"] = next_design
         self.uploads.pop("readouts", None)
+        self.uploads.pop("wells", None)
         self.pipetted = None
 
     def _reopen_round(self) -> None:
-        design, self.uploads["readouts"], planned_for = self.rounds.pop()
+        design, self.uploads["readouts"], planned_for, wells = self.rounds.pop()
+        self.uploads.pop("wells", None)
+        if wells is not None:
+            self.uploads["wells"] = wells
         if planned_for is None:
             self.uploads["design"] = design
         self.pipetted = None

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Collection, Iterable, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
@@ -9,20 +10,41 @@ import pandas as pd
 from ..design import Design
 from ..design_file import read_design
 from ..errors import InputError, listing
-from ..tables import Source, Upload
+from ..tables import Source, Upload, label_key
+from .answer import Summary
 from .calling.pool_calls import Readouts
 from .decoding.results import Decoding
 from .parsing.pool_labels import PoolLabels
-from .parsing.readout_file import read_readouts
+from .parsing.readout_file import ReadingOptions, read_round
+from .parsing.well_map import WellMap
 
 
 class Outcome(NamedTuple):
-    """`next_round` is None when no test is left, and `probabilities` without a prevalence."""
+    """All that `poolpy decode` gives.
+
+    Parameters
+    ----------
+    table
+        The decoded table, with a row for each readout.
+    sentences
+        The answer, how sure it is, what to do next, any warnings, and how it was reached.
+    next_round
+        The pools that settle or confirm the answer, or None if no test is left.
+    probabilities
+        Each sample's probability, or None if no prevalence was given.
+    """
 
     table: pd.DataFrame
     sentences: list[str]
     next_round: Design | None
     probabilities: pd.DataFrame | None
+
+
+class DetailedOutcome(Outcome):
+    """With what a display needs besides. An `Outcome` must keep unpacking into four."""
+
+    summary: Summary
+    rounds: list[Readouts]
 
 
 def decode_files(
@@ -38,54 +60,109 @@ def decode_files(
     ignore: Collection[str] = (),
     count_from: int | None = None,
     empty_is_negative: bool = False,
+    wells: Source | Sequence[Source] | None = None,
+    internal_control: str | None = None,
+    pool_column: str | None = None,
+    value_column: str | None = None,
     retest: str | None = "auto",
     sensitivity: float | None = None,
     specificity: float | None = None,
     prevalence: float | None = None,
     estimate_prevalence: bool = False,
-) -> Outcome:
-    """Decode readouts given as a file, a list of positive pools, or text such as ``"3,13"``.
+) -> DetailedOutcome:
+    """Do all that `poolpy decode` does, without writing files.
 
-    The options are those of `poolpy decode`. With `retest` None, no next round is laid out.
+    Parameters
+    ----------
+    design
+        The first round's design, or its file.
+    readouts
+        A file, a list of positive pools, or text such as ``"3,13"``.
+    later_rounds
+        The design and readouts of each later round, in order.
+    max_positives, pool_errors
+        As for `Decoding`.
+    values, threshold, controls, ignore, count_from, empty_is_negative
+        As for `read_readouts`.
+    wells
+        Which pool is in which well. Give a list for several rounds: each takes the map that names
+        its pools.
+    internal_control, pool_column, value_column
+        As for `read_readouts`.
+    retest
+        As for `Decoding.next_round`. With None, no next round is laid out.
+    sensitivity, specificity, prevalence
+        As for `Decoding.probabilities`, which is computed if a prevalence is given.
+    estimate_prevalence
+        Whether to add the columns of `Decoding.prevalence` to the table.
+
+    Returns
+    -------
+    Outcome
     """
     _check_rates(sensitivity, specificity, prevalence, estimate_prevalence)
-
-    def read(
-        layout: Design, source: Source | Sequence[str], first_round: Readouts | None
-    ) -> Readouts:
+    options = ReadingOptions(
+        values=values,
+        threshold=threshold,
+        controls=controls,
+        ignore=ignore,
+        count_from=count_from,
+        empty_is_negative=empty_is_negative,
+        internal_control=internal_control,
+        pool_column=pool_column,
+        value_column=value_column,
+    )
+    given_rounds = [(design, readouts), *later_rounds]
+    designs = [_as_design(layout) for layout, _ in given_rounds]
+    rounds: list[Readouts] = []
+    for layout, (_, source), well_map in zip(
+        designs, given_rounds, _well_maps(wells, designs), strict=True
+    ):
         if isinstance(source, str) and _is_typed_list(source, layout):
             typed = Upload("The list", source.encode(errors="replace"))
-            return read_readouts(typed, layout, count_from=count_from)
-        return read_readouts(
-            source,
-            layout,
-            values=values,
-            threshold=threshold,
-            controls=controls,
-            ignore=ignore,
-            count_from=count_from,
-            empty_is_negative=empty_is_negative,
-            first_round=first_round,
-        )
-
-    first = _as_design(design)
-    results = read(first, readouts, None)
-    layouts = [(_as_design(layout), source) for layout, source in later_rounds]
-    later = [(layout, read(layout, source, results)) for layout, source in layouts]
+            rounds.append(
+                read_round(typed, layout, ReadingOptions(count_from=count_from), None, None)
+            )
+        else:
+            rounds.append(read_round(source, layout, options, well_map, next(iter(rounds), None)))
+    first, *later = zip(designs, rounds, strict=True)
     decoding = Decoding(
-        first, results, later_rounds=later, max_positives=max_positives, pool_errors=pool_errors
+        *first, later_rounds=later, max_positives=max_positives, pool_errors=pool_errors
     )
 
-    table, sentences, probabilities = decoding.table, decoding.summary(), None
+    table, summary, probabilities = decoding.table, decoding.summary_parts(), None
     rates = {"sensitivity": sensitivity, "specificity": specificity}
     given = {name: rate for name, rate in rates.items() if rate is not None}
-    if prevalence is not None:
-        probabilities = decoding.probabilities(prevalence=prevalence, **given)
-        sentences += _likeliest(probabilities)
     if estimate_prevalence:
         table = table.join(decoding.prevalence(**given).drop(columns="readout"))
-        sentences += _prevalence(table, is_perfect=not given)
-    return Outcome(table, sentences, decoding.next_round(retest) if retest else None, probabilities)
+        summary.details[:0] = _prevalence(table, is_perfect=not given)
+    if prevalence is not None:
+        probabilities = decoding.probabilities(prevalence=prevalence, **given)
+        summary.details[:0] = _likeliest(probabilities)
+    following = (decoding.next_round(retest) or decoding.confirmation()) if retest else None
+    outcome = DetailedOutcome(table, summary.sentences(), following, probabilities)
+    outcome.summary, outcome.rounds = summary, rounds
+    return outcome
+
+
+def _well_maps(
+    wells: Source | Sequence[Source] | None, designs: list[Design]
+) -> list[WellMap | None]:
+    """For each round, the map that names its pools, or else the next that no round has claimed."""
+    sources = [wells] if isinstance(wells, str | Path | Upload) else wells or []
+    unclaimed = [WellMap.read(source) for source in sources]
+    claimed: list[WellMap | None] = []
+    for design in designs:
+        pools = set(map(label_key, design.pools))
+        own = next((one for one in unclaimed if pools <= set(map(label_key, one.labels))), None)
+        unclaimed = [one for one in unclaimed if one is not own]
+        claimed.append(own)
+    maps = [own or (unclaimed.pop(0) if unclaimed else None) for own in claimed]
+    if unclaimed:
+        raise InputError(
+            f"{unclaimed[0].source} is for no round. Give --wells once for each round."
+        )
+    return maps
 
 
 def _check_rates(

@@ -1,7 +1,7 @@
 """A file's cells as text, each knowing its place so that errors can name it."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Self
 
@@ -27,6 +27,8 @@ class Grid:
     cells: NDArray[np.object_]
     lines: NDArray[np.int64]
     delimiter: str
+    sheet: str = field(default="", kw_only=True)
+    """The name of the sheet, if it is one of several in a workbook."""
 
     def rows(self, which: slice | list[int] | NDArray) -> Self:
         """Only these rows, given as a slice, a mask or positions."""

@@ -87,7 +87,7 @@ def find_unlabelled_plates(grid: Grid) -> list[PlateGrid]:
         else:
             wells = {}
     start = int(len(_column_numbers(top[0].tolist(), 0)) == top.shape[1])
-    if not found and top[start:].shape in _SHAPES:
+    if not found and top[start:].shape in ((8, 12), (16, 24)):
         bare = np.ndenumerate(top[start:])
         found.append(PlateGrid({(r, c): Cell(text, lines[start + r]) for (r, c), text in bare}))
     return found

@@ -9,6 +9,7 @@ import unicodedata
 import zlib
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -50,9 +51,22 @@ def read_table(source: Source, expected: Iterable[str] = ()) -> Table:
 
 def read_grid(source: Source, expected: Iterable[str] = ()) -> Grid:
     """Read every cell of a file as text. `expected` labels choose among a workbook's sheets."""
-    name, content = load(source)
+    grid = read_one_grid(load(source), expected)
+    if grid.sheet:
+        warn_of_other_sheets(grid)
+    return grid
+
+
+def warn_of_other_sheets(grid: Grid) -> None:
+    logger.warning("%s has several sheets. Only '%s' was read.", grid.source, grid.sheet)
+
+
+def read_one_grid(upload: Upload, expected: Iterable[str]) -> Grid:
+    """As `read_grid`, for a caller who may go on to read the other sheets."""
+    name, content = upload
     if content.startswith(WORKBOOK_MAGIC):
-        return _grid(name, row_blocks(workbook_rows(name, content, expected)), delimiter="")
+        sheet, rows = workbook_rows(name, content, expected)
+        return replace(_grid(name, row_blocks(rows), delimiter=""), sheet=sheet)
     text = _decode(name, _gunzip(name, content))
     if hint := _SEPARATOR_HINT.match(text):
         text, delimiter = text[hint.end() :], hint[1]
@@ -70,9 +84,7 @@ def load(source: Source) -> Upload:
 
 
 def read_sheets(upload: Upload, most_rows: int) -> dict[str, Grid]:
-    """The top of each sheet of a workbook, by its name. Other files have no sheets."""
-    if not upload.content.startswith(WORKBOOK_MAGIC):
-        return {}
+    """The top of each sheet of a workbook, by its name."""
     return {
         title: _grid(upload.name, row_blocks(iter(rows)), delimiter="")
         for title, rows in sheet_tops(*upload, most_rows).items()

@@ -1,7 +1,6 @@
 """The cells of an Excel or OpenDocument workbook, as text."""
 
 import io
-import logging
 import re
 import zipfile
 import zlib
@@ -12,8 +11,6 @@ from ..errors import InputError
 from ..limits import MAX_SHEET_CELLS, MAX_TABLE_BYTES
 from .values import label_key
 
-logger = logging.getLogger(__name__)
-
 _ZIP_MAGIC = b"PK\x03\x04"
 WORKBOOK_MAGIC = (_ZIP_MAGIC, b"\xd0\xcf\x11\xe0")
 _CELL_ADDRESS = re.compile(rb"""\br=["']([A-Za-z]{1,9})(\d{1,12})["']""")
@@ -23,15 +20,16 @@ _DAMAGED_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError,
 
 def workbook_rows(
     name: str, content: bytes, expected: Iterable[str]
-) -> Iterator[tuple[int, list[str]]]:
-    """The numbered rows of the sheet with most `expected` labels in a row, or else of the first."""
+) -> tuple[str, Iterator[tuple[int, list[str]]]]:
+    """The numbered rows of the sheet with most `expected` labels in a row, or else of the first.
+
+    Before them comes the sheet's name, if there are others.
+    """
     if not (filled := _filled_sheets(name, content)):
-        return
+        return "", iter(())
     keys = {label_key(label) for label in expected}
     sheet = max(filled, key=lambda sheet: _most_labels(sheet, keys))
-    if len(filled) > 1:
-        logger.warning("%s has several sheets. Only '%s' was read.", name, sheet.name)
-    yield from _rows(sheet)
+    return sheet.name if len(filled) > 1 else "", _rows(sheet)
 
 
 def sheet_tops(name: str, content: bytes, most_rows: int) -> dict[str, list[tuple[int, list[str]]]]:

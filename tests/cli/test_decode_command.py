@@ -52,8 +52,13 @@ def test_retests_go_through_the_robot_and_back(poolpy):
     assert robot.exit_code == 0
     result = poolpy(*first, "--round", "round2.csv", "none", "--next-round", "round3.csv")
     assert table(result.stdout).positives[0] == "NA,lac I"
-    assert "No further test" in result.stderr
-    assert not Path("round3.csv").exists()
+    assert "NOT CONFIRMED" in result.stderr
+    assert read_design("round3.csv").pool_sizes.tolist() == [1, 1]
+    rounds = "--round", "round2.csv", "none", "--round", "round3.csv", "1,2"
+    result = poolpy(*first, *rounds, "--next-round", "round4.csv")
+    assert result.stderr.startswith("Answer: NA and lac I are positive.\nHow sure: Safe.")
+    assert "No further test is called for" in result.stderr
+    assert not Path("round4.csv").exists()
 
 
 def test_a_later_round_of_signals_is_judged_as_the_first_was(poolpy):
@@ -99,7 +104,7 @@ def test_probabilities_and_prevalence(poolpy):
         (["1,4", "--max-positives", 0], "--max-positives"),
     ],
 )
-def test_mistakes_exit_2_with_the_mend(poolpy, words, message):
+def test_mistakes_exit_2_with_the_fix(poolpy, words, message):
     Path("cts.csv").write_text(HEADER + "a,30.1,0,0,29.9,0,0\n")
     result = poolpy("decode", "design.csv", *words)
     assert result.exit_code == 2

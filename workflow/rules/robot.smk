@@ -1,14 +1,16 @@
 from poolpy_core.robots import FILE_OPTIONS
 
 
+def worklist_sheets(wildcards):
+    options = project.worklists[wildcards.format]
+    return [path for option, path in options.items() if option in FILE_OPTIONS]
+
+
+# Runs poolpy_core.robots.write_worklists, as `poolpy robot` does.
 rule write_worklists:
     input:
         design="results/design/design.csv",
-        sheets=lambda wildcards: [
-            path
-            for option, path in project.worklists[wildcards.format].items()
-            if option in FILE_OPTIONS
-        ],
+        sheets=worklist_sheets,
     output:
         folder=directory("results/robot/{format}"),
     log:

@@ -4,12 +4,15 @@ Levels between the two cut-offs are unclear, and are decoded as if they had not 
 readout without a real gap gives candidates rather than calls.
 """
 
+import warnings
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+
+MAD_TO_SD = 1.4826
 
 # In standard deviations of the background.
 _STANDS_OUT = 4.0
@@ -26,15 +29,29 @@ _DOMINANT_GAP = 0.75
 _SPARSE = 0.55
 _ENOUGH_POOLS = 4
 _MANY_POOLS = 10
+_LEAST_POOLS_BESIDE_OUTLIERS = 6
+_MOST_OUTLIERS = 4
 _ENOUGH_READOUTS = 5
 _CELLS_PER_CHUNK = 200_000
 
 
 class Cutoffs(NamedTuple):
-    """For each readout. Pools are negative up to one level, and positive above another."""
+    """For each readout. Pools are negative up to one level, and positive above another.
+
+    Pools below `outlier_below` lie so far under the background that they are neither.
+    """
 
     negative_to: Floats
     positive_above: Floats
+    outlier_below: Floats | None = None
+
+
+def known_median(numbers: Floats) -> Floats:
+    """The median along the last axis, of what is not NaN."""
+    if numbers.shape[-1] == 1:
+        return numbers[..., 0]
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        return np.nanmedian(numbers, axis=-1)
 
 
 def signal_cutoffs(levels: Floats, replicate_noise: Floats, control: Floats) -> Cutoffs:
@@ -64,10 +81,9 @@ def loss_cutoffs(levels: Floats, replicate_noise: Floats, control: Floats) -> Cu
     top = np.fmax.reduce(levels, axis=1).clip(np.finfo(float).tiny)
     shares = np.column_stack([levels, control]) / top[:, None] + _NEGLIGIBLE_SHARE
     found = signal_cutoffs(1 / shares[:, :-1], replicate_noise / top, 1 / shares[:, -1])
-    negative_to, positive_above = (
-        np.where(np.isinf(fold), fold, (_NEGLIGIBLE_SHARE - 1 / fold) * top) for fold in found
+    return Cutoffs(
+        *(np.where(np.isinf(f), f, (_NEGLIGIBLE_SHARE - 1 / f) * top) for f in np.array(found))
     )
-    return Cutoffs(negative_to, positive_above)
 
 
 class _Scale:
@@ -139,6 +155,14 @@ class _Ranked:
         is_flat = ~self.has_gap & (self._at_top(self.levels) <= self._alike_to())
         return np.select([gaps.any(axis=1), is_flat], [below_gap, self._at_top(self.spread)], 0.0)
 
+    def has_low_outliers(self, count: int) -> NDArray[np.bool_]:
+        """Whether the `count` lowest pools lie far below the few that follow them."""
+        following = self.heights[:, count : count + _ENOUGH_POOLS]
+        is_few = self.measured - count >= max(_LEAST_POOLS_BESIDE_OUTLIERS, 3 * count)
+        gap = following[:, 0] - self.heights[:, count - 1]
+        noise = np.maximum(following.std(axis=1, ddof=1), self.floor[:, count])
+        return is_few & (gap > _POSITIVE * noise)
+
     def cutoffs(self, control: Floats) -> Cutoffs:
         mean, noise = self._at_top(self.mean), self._at_top(self.noise)
         background = self.scale.back(mean)
@@ -164,12 +188,12 @@ class _Ranked:
         negative_to[~self.has_gap & (above_control | unsupported)] = -np.inf
         return Cutoffs(negative_to, positive_above)
 
-    def _measured_noise(self, chance: float) -> Floats:
+    def _measured_noise(self, alpha: float) -> Floats:
         """The low pools' own spread, widened for how few they are."""
         from scipy.special import stdtrit
 
         count = self.count
-        widening = -stdtrit((count - 1).clip(1), chance) * np.sqrt(1 + 1 / count) / _STANDS_OUT
+        widening = -stdtrit((count - 1).clip(1), alpha) * np.sqrt(1 + 1 / count) / _STANDS_OUT
         return np.where(self.spread > 0, self.seen_noise * widening.clip(1), np.inf)
 
     def _assumed_noise(self) -> Floats:
@@ -210,14 +234,23 @@ def _cutoffs(
     levels: Floats, scale: _Scale, replicate_noise: Floats, shared: float, control: Floats
 ) -> Cutoffs:
     ranked = _Ranked(levels, scale, replicate_noise, shared)
-    found = ranked.cutoffs(control)
+    negative_to, positive_above, _ = ranked.cutoffs(control)
+    outlier_below = np.full(len(levels), -np.inf)
     # One pool far below many others is more likely a failed well than the only negative.
     lone = ranked.has_gap & (ranked.top == 0) & (ranked.measured >= _MANY_POOLS)
-    if lone.any():
-        rest = _Ranked(ranked.levels[lone, 1:], scale, replicate_noise[lone], shared)
-        negative_to, found.positive_above[lone] = rest.cutoffs(control[lone])
-        found.negative_to[lone] = np.where(rest.has_gap, negative_to, found.negative_to[lone])
-    return found
+    # Low outliers also widen the background's spread, which can hide a real gap above it.
+    is_open = ~ranked.has_gap | lone
+    for count in range(1, min(_MOST_OUTLIERS, levels.shape[1] - _LEAST_POOLS_BESIDE_OUTLIERS) + 1):
+        rows = np.flatnonzero(is_open & (lone | ranked.has_low_outliers(count)))
+        if len(rows):
+            rest = _Ranked(ranked.levels[rows, count:], scale, replicate_noise[rows], shared)
+            found = rest.cutoffs(control[rows])
+            positive_above[rows] = found.positive_above
+            rows, hit = rows[rest.has_gap], rest.has_gap
+            negative_to[rows], is_open[rows] = found.negative_to[hit], False
+            outlier_below[rows] = ranked.levels[rows, count - 1 : count + 1].mean(axis=1)
+        lone[:] = False
+    return Cutoffs(negative_to, positive_above, outlier_below)
 
 
 def _running_mean_and_spread(heights: Floats) -> tuple[Floats, Floats]:

@@ -113,6 +113,11 @@ class Judge:
         counts = range(found.max_positives, 0, -1)
         return next((n for n in counts if found.errors_tolerated(n) >= self.pool_errors), 0)
 
+    @cached_property
+    def has_single_tests(self) -> bool:
+        """Whether each sample began in one pool, so that every answer rests on single tests."""
+        return bool(self.first_round.pools_per_sample.max() == 1)
+
     def verdicts(self, patterns: Patterns) -> list[Verdict]:
         by_batch = [self._on_batch(batch, patterns) for batch in self.batches]
         if len(self.empty_pools):

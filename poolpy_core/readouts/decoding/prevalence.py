@@ -37,7 +37,7 @@ def estimate_prevalence(design: Design, evidence: Floats, confidence: float) -> 
 
 
 def _log_likelihood(matrix: NDArray[np.bool_], evidence: Floats) -> Floats:
-    """At each prevalence: the mean likelihood of the sets of each size, times its chance."""
+    """At each prevalence: the mean likelihood of the sets of each size, times its prior."""
     from scipy.special import bdtrc, xlog1py, xlogy
 
     samples = len(matrix)

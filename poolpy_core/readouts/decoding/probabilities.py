@@ -26,6 +26,9 @@ _LEAST_ERROR = 1e-9
 _MOST_CHILDREN = 1_000_000
 _FEWEST_SETS = 100
 _PATTERNS_PER_NOTICE = 50
+_MOST_SETS = 5_000
+_NEGLIGIBLE = math.log(1e-7)
+_TOLERATED_DISAGREEMENT = 0.05
 
 
 class SetSize(NamedTuple):
@@ -55,7 +58,11 @@ def with_progress(evidence: Floats) -> Iterator[Floats]:
     """The rows, each of which takes a noticeable time."""
     for done, row in enumerate(evidence):
         if done and done % _PATTERNS_PER_NOTICE == 0:
-            logger.info("Weighed %s of %s distinct readouts.", f"{done:,}", f"{len(evidence):,}")
+            logger.info(
+                "Computed probabilities for %s of %s distinct readouts.",
+                f"{done:,}",
+                f"{len(evidence):,}",
+            )
         yield row
 
 
@@ -98,7 +105,7 @@ def _thinned(
     """About `most` positions, with weights that keep every expected sum."""
     if np.count_nonzero(weights) <= most:
         return np.flatnonzero(weights), weights[weights > 0]
-    # An unlikely set can grow into a likely one, so the roots give it a better chance.
+    # An unlikely set can grow into a likely one, so the roots favour it.
     scores = np.sqrt(weights)
     heavy = np.zeros(len(scores), np.bool_)
     for _ in range(4):
@@ -112,19 +119,12 @@ def _thinned(
     return np.concatenate([kept, drawn]), np.concatenate([weights[kept], scores[drawn] * step])
 
 
-logger = logging.getLogger(__name__)
-
-_MOST_SETS = 5_000
-_NEGLIGIBLE = math.log(1e-7)
-_TOLERATED_DISAGREEMENT = 0.05
-
-
 def sample_probabilities(design: Design, evidence: Floats, prevalence: float) -> Floats:
     """A row for each row of pool `evidence`, and a column a sample."""
     if not 0 < prevalence < 1:
         raise InputError("the prevalence is a fraction between 0 and 1, such as 0.02.")
     log_odds = math.log(prevalence / (1 - prevalence))
-    chances = np.full((len(evidence), len(design.samples)), prevalence)
+    posterior = np.full((len(evidence), len(design.samples)), prevalence)
     disagreement = 0.0
     for samples, pools in batches(design):
         matrix = design.matrix[np.ix_(samples, pools)]
@@ -134,24 +134,24 @@ def sample_probabilities(design: Design, evidence: Floats, prevalence: float) ->
         for pair, row in zip(runs, with_progress(distinct), strict=True):
             pair[:] = [_posterior(matrix, row, log_odds, seed) for seed in (0, 1)]
         disagreement = max(disagreement, np.ptp(runs, axis=1).max(initial=0))
-        chances[:, samples] = runs.mean(axis=1)[which.ravel()]
+        posterior[:, samples] = runs.mean(axis=1)[which.ravel()]
     if disagreement > _TOLERATED_DISAGREEMENT:
         logger.warning(
             "So many sets of samples fit that the probabilities are rough: two runs differed by up "
             "to %.2f.",
             disagreement,
         )
-    return chances.clip(0, 1)
+    return posterior.clip(0, 1)
 
 
 def _posterior(matrix: NDArray[np.bool_], evidence: Floats, log_odds: float, seed: int) -> Floats:
-    chances = np.zeros(len(matrix))
+    posterior = np.zeros(len(matrix))
     log_total = previous = 0.0
     for sets in set_sizes(matrix, evidence, _MOST_SETS, seed):
         log_weight = sets.log_total + sets.size * log_odds
         log_total = np.logaddexp(log_total, log_weight)
-        chances += (sets.shares - chances) * math.exp(log_weight - log_total)
+        posterior += (sets.shares - posterior) * math.exp(log_weight - log_total)
         if log_weight < min(previous, log_total + _NEGLIGIBLE):
             break
         previous = log_weight
-    return chances
+    return posterior

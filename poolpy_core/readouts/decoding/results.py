@@ -10,14 +10,14 @@ from ...design import Design
 from ...errors import InputError
 from ...limits import MAX_TABLE_ROWS
 from ...names import join_names
-from ..answer import summarise
+from ..answer import Summary, summarise
 from ..calling.pool_calls import Readouts
 from .judging import Judge, find_patterns
 from .prevalence import estimate_prevalence
 from .probabilities import pool_evidence, sample_probabilities
-from .rounds import join_rounds, next_round
+from .rounds import confirmation_round, join_rounds, next_round
 from .search_space import members, row_sets
-from .strengths import strengths
+from .strengths import strength_columns
 
 
 def decode(
@@ -27,16 +27,46 @@ def decode(
     max_positives: int | None = None,
     pool_errors: int = 0,
 ) -> pd.DataFrame:
-    """The decoded table, a row a readout. Short for ``Decoding(...).table``."""
+    """Decode readouts to a table. Short for ``Decoding(...).table``.
+
+    Parameters
+    ----------
+    design
+        The design that was measured.
+    readouts
+        `Readouts`, or a DataFrame with a row for each readout and a column for each pool that
+        holds True, False or a missing value.
+    max_positives
+        The most positives in a batch. By default no limit is assumed, or the design's own where
+        that alone settles a readout.
+    pool_errors
+        The most wrong pools in a batch.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each readout, with the columns that docs/readouts.md explains.
+    """
     return Decoding(design, readouts, max_positives=max_positives, pool_errors=pool_errors).table
 
 
 class Decoding:
     """The answer to a design's readouts, and to those of its later rounds.
 
-    Readouts given as a DataFrame have a row a readout and a column a pool, and hold True, False or
-    a missing value. `max_positives` and `pool_errors` hold for each batch. Without `max_positives`
-    no limit is assumed, or the design's own where that alone settles a readout.
+    Parameters
+    ----------
+    design
+        The design of the first round.
+    readouts
+        `Readouts`, or a DataFrame with a row for each readout and a column for each pool that
+        holds True, False or a missing value.
+    later_rounds
+        The design and readouts of each later round, in order.
+    max_positives
+        The most positives in a batch. By default no limit is assumed, or the design's own where
+        that alone settles a readout.
+    pool_errors
+        The most wrong pools in a batch.
     """
 
     def __init__(
@@ -60,7 +90,7 @@ class Decoding:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """A row a readout, with the columns that docs/readouts.md explains."""
+        """A row for each readout, with the columns that docs/readouts.md explains."""
         samples, pools = _Cells(self._design.samples), _Cells(self._design.pools)
         positive, negative, which = self._patterns
         verdicts = self._verdicts
@@ -79,27 +109,70 @@ class Decoding:
         table = self._by_readout(pd.DataFrame(of_pattern, dtype=str), which)
         first, results = self._rounds[0]
         if results.cutoffs is not None:
-            table["strengths"] = strengths(first, results, self._patterns, verdicts)
+            table = table.assign(**strength_columns(first, results, self._patterns, verdicts))
             table["threshold"] = results.cutoffs["positive"].where(np.isfinite).to_numpy()
         return table
 
     def summary(self) -> list[str]:
-        """In sentences: how the readouts were read, what was assumed, and what came out."""
-        notes = dict.fromkeys(note for _, readouts in self._rounds for note in readouts.notes)
-        return [*notes, *summarise(self.table, self._judge)]
+        """In sentences: the answer, how sure it is, what to do next, and how it was reached."""
+        return self.summary_parts().sentences()
+
+    def summary_parts(self) -> Summary:
+        """The summary as its `answers`, `warnings` and `details`, for a display of your own."""
+        rounds = [readouts for _, readouts in self._rounds]
+        notes = dict.fromkeys(note for readouts in rounds for note in readouts.notes)
+        warnings = dict.fromkeys(warning for readouts in rounds for warning in readouts.warnings)
+        return summarise(self.table, self._judge, list(notes), list(warnings))
 
     def next_round(self, retest: str = "auto") -> Design | None:
-        """The pools to test next, or None if no test is left that would help.
+        """Lay out the pools that settle the open readouts.
 
-        `fewest` tests the `retests` singly, and `all` every candidate and masked sample. `auto` is
-        `fewest`, but splits the positive pools where each sample began in one pool.
+        Parameters
+        ----------
+        retest
+            `fewest` tests the `retests` singly, and `all` every candidate and masked sample.
+            `auto` is `fewest`, but splits the positive pools where each sample began in one pool.
+
+        Returns
+        -------
+        Design or None
+            None if no test is left that would help.
         """
         return next_round(self._rounds, self._design, self._patterns, self._verdicts, retest)
+
+    def confirmation(self) -> Design | None:
+        """Lay out the pools that confirm the answers that one wrong pool would change.
+
+        Returns
+        -------
+        Design or None
+            None if there is no such answer, or if each sample began in one pool: such a design
+            rests every answer on single tests.
+        """
+        if self._judge.has_single_tests:
+            return None
+        number = len(self._rounds) + 1
+        return confirmation_round(number, self._design, self._patterns, self._verdicts)
 
     def probabilities(
         self, *, sensitivity: float, specificity: float, prevalence: float
     ) -> pd.DataFrame:
-        """The columns `readout`, `sample` and `probability`, each readout's likeliest first."""
+        """Compute each sample's probability of being positive.
+
+        Parameters
+        ----------
+        sensitivity
+            The probability that a pool with a positive sample reads positive.
+        specificity
+            The probability that a pool without one reads negative.
+        prevalence
+            The expected share of positive samples.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns `readout`, `sample` and `probability`, each readout's likeliest first.
+        """
         readouts, samples = self._readouts, np.array(self._design.samples, object)
         if len(readouts) * len(samples) > MAX_TABLE_ROWS:
             raise InputError(
@@ -107,21 +180,34 @@ class Decoding:
                 "sample. Keep the readouts of interest."
             )
         evidence = pool_evidence(self._patterns, sensitivity, specificity)
-        chances = sample_probabilities(self._design, evidence, prevalence).round(4)
-        order = np.argsort(-chances, axis=1, kind="stable")
+        posterior = sample_probabilities(self._design, evidence, prevalence).round(4)
+        order = np.argsort(-posterior, axis=1, kind="stable")
         which = self._patterns.of_readout
         return pd.DataFrame(
             {
                 "readout": readouts.repeat(len(samples)),
                 "sample": samples[order[which]].ravel(),
-                "probability": np.take_along_axis(chances, order, axis=1)[which].ravel(),
+                "probability": np.take_along_axis(posterior, order, axis=1)[which].ravel(),
             }
         )
 
     def prevalence(
         self, *, sensitivity: float = 1.0, specificity: float = 1.0, confidence: float = 0.95
     ) -> pd.DataFrame:
-        """The columns `readout`, `prevalence`, `prevalence_low` and `prevalence_high`."""
+        """Estimate the share of positive samples, with an interval under Jeffreys' prior.
+
+        Parameters
+        ----------
+        sensitivity, specificity
+            As for `probabilities`. By default the assay is taken to be perfect.
+        confidence
+            The probability that the interval holds the prevalence.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns `readout`, `prevalence`, `prevalence_low` and `prevalence_high`.
+        """
         evidence = pool_evidence(self._patterns, sensitivity, specificity)
         estimates = pd.DataFrame(
             estimate_prevalence(self._design, evidence, confidence),

@@ -56,12 +56,35 @@ def next_round(
             # Results that contradict each other stay so, however often a pool is repeated.
             pools -= {tuple(np.flatnonzero(pool)) for pool in joined.matrix.T[measured]}
         wanted |= pools
+    return _round_of(wanted, joined, len(rounds) + 1)
+
+
+def confirmation_round(
+    number: int, joined: Design, patterns: Patterns, verdicts: Sequence[Verdict]
+) -> Design | None:
+    """The tests after which no single wrong pool would change a settled answer, or None."""
+    wanted: set[tuple[int, ...]] = set()
+    for verdict, negative in zip(verdicts, patterns.negative, strict=True):
+        if verdict.doubtful and verdict.status < Status.AMBIGUOUS:
+            # A missed positive lies in a doubtful negative pool, so either list finds it.
+            singly = [(sample,) for sample in verdict.rivals]
+            repeats = [
+                tuple(np.flatnonzero(joined.matrix[:, pool]).tolist())
+                for pool in verdict.doubtful
+                if negative[pool]
+            ]
+            wanted.update([(sample,) for sample in verdict.positives])
+            wanted.update(repeats if 0 < len(repeats) < len(singly) else singly)
+    return _round_of(wanted, joined, number)
+
+
+def _round_of(wanted: set[tuple[int, ...]], joined: Design, number: int) -> Design | None:
     if not wanted:
         return None
     matrix = np.zeros((len(joined.samples), len(wanted)), np.bool_)
     for column, members in enumerate(sorted(wanted)):
         matrix[list(members), column] = True
-    names = (f"R{len(rounds) + 1}_P{column}" for column in range(1, len(wanted) + 1))
+    names = (f"R{number}_P{column}" for column in range(1, len(wanted) + 1))
     return Design(matrix, joined.samples, names)
 
 

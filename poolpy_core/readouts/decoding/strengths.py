@@ -8,38 +8,50 @@ from numpy.typing import NDArray
 
 from ...design import Design
 from ..calling.pool_calls import Readouts
+from ..calling.thresholds import Floats, known_median
 from .judging import Patterns
 from .verdicts import Verdict
 
 
-def strengths(
+def strength_columns(
     design: Design, readouts: Readouts, patterns: Patterns, verdicts: Sequence[Verdict]
-) -> NDArray[np.object_]:
-    """For each readout, a number for each positive, joined by commas.
+) -> dict[str, NDArray[np.object_]]:
+    """`strengths`, and for shifts `directions`: an entry for each positive, joined by commas.
 
-    It is the median of the sample's pools: their Ct, or how far they lie from the negative pools.
-    Later rounds dilute samples differently, so only the first, whose pools come first, is used.
+    A strength is the median of the sample's pools: their Ct, their shift, or how far they lie from
+    the negative pools. Later rounds dilute samples differently, so only the first is used.
     """
     assert readouts.levels is not None
     levels = readouts.levels[list(design.pools)].to_numpy()
+    levels = np.where(np.isinf(levels), np.nan, levels)
     first = slice(len(design.pools))
-    cells = np.full(len(levels), "", object)
+    strengths, directions = np.full((2, len(levels)), "", object)
     for pattern, rows in (
         pd.Series(patterns.of_readout).groupby(patterns.of_readout).indices.items()
     ):
         verdict = verdicts[pattern]
         if not verdict.positives:
             continue
-        own = levels[rows]
-        if readouts.values != "ct" and (negative := patterns.negative[pattern, first]).any():
-            own = np.abs(own - np.median(own[:, negative], axis=1, keepdims=True))
-        columns = [
-            np.median(own[:, pools], axis=1).tolist() if pools.any() else [np.nan] * len(rows)
+        own, negative = levels[rows], patterns.negative[pattern, first]
+        if readouts.values in ("signal", "loss") and negative.any():
+            own = np.abs(own - known_median(own[:, negative])[:, None])
+        of_sample = [
+            own[:, pools] if pools.any() else np.full((len(rows), 1), np.nan)
             for pools in _own_pools(design, verdict, patterns.positive[pattern, first])
         ]
-        template = ",".join(["%.4g"] * len(columns))
-        cells[rows] = [template % numbers for numbers in zip(*columns, strict=True)]
-    return cells
+        template = ",".join(["%.4g"] * len(of_sample))
+        medians = (known_median(part).tolist() for part in of_sample)
+        strengths[rows] = [template % numbers for numbers in zip(*medians, strict=True)]
+        if readouts.values == "shift":
+            directions[rows] = list(map(",".join, zip(*map(_directions, of_sample), strict=True)))
+    return {"strengths": strengths} | (
+        {"directions": directions} if readouts.values == "shift" else {}
+    )
+
+
+def _directions(shifts: Floats) -> list[str]:
+    up, down = (shifts > 0).all(axis=1), (shifts < 0).all(axis=1)
+    return np.select([up, down], ["up", "down"], "unclear").tolist()
 
 
 def _own_pools(

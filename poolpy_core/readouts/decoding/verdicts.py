@@ -41,6 +41,8 @@ class Verdict:
     masked: list[int] = field(default_factory=list)
     overruled: list[int] = field(default_factory=list)
     doubtful: list[int] = field(default_factory=list)
+    rivals: list[int] = field(default_factory=list)
+    """The other samples that could be positive if a doubtful pool were wrong."""
     notes: list[str] = field(default_factory=list)
 
 
@@ -130,6 +132,10 @@ class Pattern:
             overruled=self._pools(overruled),
             doubtful=self._pools(union(fit.overruled for fit in rivals)),
         )
+        if rivals and ever == called:
+            # With the limit reached, a rival can only replace a positive, which its retest shows.
+            is_full = called.bit_count() == limit
+            verdict.rivals = self._samples(0 if is_full else union(f.ever for f in rivals) & ~ever)
         if verdict.masked:
             verdict.notes.append(f"assumes at most {limit} positive")
         if rivals:

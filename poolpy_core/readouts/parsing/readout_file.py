@@ -3,7 +3,9 @@
 import logging
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import filterfalse
 from pathlib import Path
 
@@ -12,15 +14,37 @@ import pandas as pd
 
 from ...design import Design
 from ...errors import InputError, Problems, listing
-from ...tables import Source, Upload, label_key, read_grid
-from ..calling.pool_calls import Readouts, call_pools, calls_table, check_values
-from .cell_values import is_yes_or_no, read_values
-from .layouts import HEADER_LABELS, Layout, find_layout, is_bio_rad
+from ...tables import Source, Upload, label_key
+from ...tables.plates import SEARCHED_ROWS
+from ...tables.reading import load, read_one_grid, read_sheets, warn_of_other_sheets
+from ..calling.ct_cutoffs import NEGATIVE_FROM
+from ..calling.internal_control import failed_wells, find_control, likely_controls
+from ..calling.pool_calls import Controls, Readouts, call_levels, calls_table, check_values, logged
+from .cell_values import is_yes_or_no, read_results
+from .detection import find_layout
+from .layout import Hints, Layout
 from .pool_labels import PoolLabels, without_replicate
 from .pool_lists import from_positive_pools, read_lists
-from .roles import Role, sort_out
+from .roles import Role, assign_roles
+from .row_results import HEADER_LABELS
+from .well_map import WellMap
 
 logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadingOptions:
+    """The options of `read_readouts` that hold for every round."""
+
+    values: str = "binary"
+    threshold: float | None = None
+    controls: Collection[str] = ()
+    ignore: Collection[str] = ()
+    count_from: int | None = None
+    empty_is_negative: bool = False
+    internal_control: str | None = None
+    pool_column: str | None = None
+    value_column: str | None = None
 
 
 def read_readouts(
@@ -34,42 +58,120 @@ def read_readouts(
     count_from: int | None = None,
     empty_is_negative: bool = False,
     first_round: Readouts | None = None,
+    wells: Source | None = None,
+    internal_control: str | None = None,
+    pool_column: str | None = None,
+    value_column: str | None = None,
 ) -> Readouts:
-    """Read a file of readouts for a design, or take a list of its positive pools.
+    """Read a design's results from a table or an instrument's export, and call each pool.
 
-    `controls` names negative controls, and `ignore` the rows, columns or targets to leave out.
+    Parameters
+    ----------
+    source
+        A path, a `tables.Upload`, or a list of the positive pools.
+    design
+        The design that was measured.
+    values
+        The kind of measurement, one of `VALUES`. With `binary`, a column that is headed Ct or Tm
+        and holds numbers is still read as such.
+    threshold
+        The level from which a pool is positive. By default it is found from the data.
+    controls
+        Names of negative controls, besides the usual ones such as NTC and DMSO.
+    ignore
+        Rows, columns or targets to leave out.
+    count_from
+        0 or 1, to read bare numbers as positions in the design.
+    empty_is_negative
+        Whether an empty cell is a negative pool, rather than one that was not measured.
+    first_round
+        The results of the first round, whose cut-offs a later round takes.
+    wells
+        Which pool is in which well: the ``*_pools.tsv`` of `poolpy robot`, or a plate map.
+    internal_control
+        The target that must amplify in every pool. A pool in which it failed is not measured.
+    pool_column, value_column
+        The columns that hold the pools' names and their results, where these cannot be guessed.
+        `value_column` also picks one of several plate grids.
+
+    Returns
+    -------
+    Readouts
+
+    Raises
+    ------
+    InputError
+        If the file cannot be matched to the design, or the internal control failed in every pool.
     """
-    check_values(values, threshold)
-    labels = PoolLabels(design.pools, count_from)
+    options = ReadingOptions(
+        values=values,
+        threshold=threshold,
+        controls=controls,
+        ignore=ignore,
+        count_from=count_from,
+        empty_is_negative=empty_is_negative,
+        internal_control=internal_control,
+        pool_column=pool_column,
+        value_column=value_column,
+    )
+    well_map = None if wells is None else WellMap.read(wells)
+    return logged(read_round(source, design, options, well_map, first_round))
+
+
+def read_round(
+    source: Source | Sequence[str],
+    design: Design,
+    options: ReadingOptions,
+    wells: WellMap | None,
+    first_round: Readouts | None,
+) -> Readouts:
+    """As `read_readouts`, but the warnings are left to the caller."""
+    # A header may yet tell which way a threshold cuts.
+    check_values(options.values, None if options.values == "binary" else options.threshold)
+    labels = PoolLabels(design.pools, options.count_from)
     if not isinstance(source, str | Path | Upload):
         return from_positive_pools(source, labels)
-    grid = read_grid(source, [*HEADER_LABELS, *filterfalse(str.isdecimal, design.pools)])
-    layout = find_layout(grid, labels, values)
+    upload = load(source)
+    grid = read_one_grid(upload, [*HEADER_LABELS, *filterfalse(str.isdecimal, design.pools)])
+    hints = Hints(options.values, options.pool_column, options.value_column)
+    layout = find_layout(grid, partial(read_sheets, upload, SEARCHED_ROWS), labels, wells, hints)
+    if grid.sheet and not (layout and layout.spans_sheets):
+        warn_of_other_sheets(grid)
     if layout is None:
+        check_values(options.values, options.threshold)
         return read_lists(grid, labels)
-    layout, roles, notes = sort_out(layout, labels, controls, ignore)
-    absent = [name for name in controls if label_key(name) not in map(label_key, roles)]
+    return _call_layout(layout, design, labels, options, first_round)
+
+
+def _call_layout(
+    whole: Layout,
+    design: Design,
+    labels: PoolLabels,
+    options: ReadingOptions,
+    first_round: Readouts | None,
+) -> Readouts:
+    source, control = whole.table.source, options.internal_control
+    ignore = [name for name in options.ignore if label_key(name) != label_key(control or "")]
+    layout, roles, notes = assign_roles(whole, labels, options.controls, ignore)
+    absent = [name for name in options.controls if label_key(name) not in map(label_key, roles)]
     if absent and first_round is None:
-        raise InputError(f"{grid.source}: there is no control {listing(absent)}. Check its name.")
-    if values != "binary" and is_yes_or_no(layout.table, layout.columns):
-        values, threshold = "binary", None
-        notes.append(f"{grid.source} holds only yes and no, and was read as such.")
+        raise InputError(f"{source}: there is no control {listing(absent)}. Check its name.")
+    values, threshold = _kind_of_values(layout, options, notes)
     _check_pools(layout, labels, roles, values)
-    numbers = read_values(
-        layout.table,
-        layout.columns,
-        values,
-        empty_is_negative=empty_is_negative,
-        is_bio_rad=is_bio_rad(layout.table),
-    )
-    if gaps := np.count_nonzero(np.isnan(numbers)):
-        notes.append(
-            f"Cells that are empty or NA count as not measured: {gaps:,}. If an empty cell means "
-            "negative, add --empty-is-negative."
-        )
+    numbers, cell_notes, warnings = read_results(layout, values, options.empty_is_negative)
+    notes += cell_notes
+    if layout.values == "ct" and values == "signal":
+        warnings.append("A column of Ct values was read as a signal. For qPCR, give --values ct.")
     frame = _frame(
         layout, numbers, labels, merge_repeats=values != "binary" or layout.has_replicates
     )
+    if control is not None:
+        frame = _apply_control(frame, control, layout, roles, values, notes, warnings)
+    elif values == "ct" or (values == "binary" and layout.pools_are_rows):
+        targets = _with_ignored_targets(whole, frame, labels, roles, values, options)
+        for target, failed in likely_controls(_columns(targets, labels, roles, Role.POOL), values):
+            warnings.append(_unused_control(target, failed, len(design.pools)))
+            frame = _without_negatives(frame, list(map(labels.find_replicate, frame)), failed)
     pools, negative, positive = (
         _columns(frame, labels, roles, role)
         for role in (Role.POOL, Role.NEGATIVE_CONTROL, Role.POSITIVE_CONTROL)
@@ -84,17 +186,122 @@ def read_readouts(
         marks = pools.to_numpy()
         found = Readouts(calls_table(marks == 1, ~np.isnan(marks), pools.index, pools.columns))
     else:
-        found = call_pools(
+        found = call_levels(
             pools,
             "signal" if values == "binary" else values,
-            threshold=0.5 if values == "binary" else threshold,
-            negative_controls=negative if negative.size else None,
-            positive_controls=positive if positive.size else None,
-            first_round=first_round if first_round and first_round.values == values else None,
+            0.5 if values == "binary" else threshold,
+            Controls(negative if negative.size else None, positive if positive.size else None),
+            first_round if first_round and first_round.values == values else None,
+            design,
         )
     if values == "binary":
-        found = Readouts(found.calls, notes=found.notes)
-    return replace(found, notes=(*layout.notes, *notes, *found.notes))
+        found = replace(found, values="binary", levels=None, cutoffs=None)
+    return replace(
+        found,
+        notes=(*layout.notes, *notes, *found.notes),
+        warnings=(*warnings, *found.warnings),
+        wells=_wells(layout, labels),
+    )
+
+
+def _kind_of_values(
+    layout: Layout, options: ReadingOptions, notes: list[str]
+) -> tuple[str, float | None]:
+    """The values and the threshold to use, where the file shows the options to be mistaken."""
+    source = layout.table.source
+    if options.values != "binary" and is_yes_or_no(layout.table, layout.columns):
+        notes.append(f"{source} holds only yes and no, and was read as such.")
+        return "binary", None
+    if (
+        options.values == "binary"
+        and layout.values
+        and not is_yes_or_no(layout.table, layout.columns)
+    ):
+        notes.append(f"Going by its header, {source} was read as with --values {layout.values}.")
+        return layout.values, options.threshold
+    check_values(options.values, options.threshold)
+    return options.values, options.threshold
+
+
+def _apply_control(
+    frame: pd.DataFrame,
+    name: str,
+    layout: Layout,
+    roles: dict[str, Role],
+    values: str,
+    notes: list[str],
+    warnings: list[str],
+) -> pd.DataFrame:
+    """The other targets, without the pools' wells in which the internal control failed."""
+    source = layout.table.source
+    if values not in ("ct", "binary"):
+        raise InputError("--internal-control is for Ct values, or for yes and no. Leave it out.")
+    dyes = dict(zip(layout.targets or (), layout.table.texts("reporter", "fluor"), strict=False))
+    target = find_control(name, frame.index, dyes, source)
+    is_pool = np.array([roles[label] == Role.POOL for label in frame.columns])
+    failed = is_pool.copy()
+    failed[is_pool] = failed_wells(frame.loc[target, is_pool], values)
+    if (failed == is_pool).all():
+        raise InputError(
+            f"{source}: the plate is invalid, because the internal control '{target}' failed in "
+            "every pool. No sample can be called positive or negative. Check the reagents and the "
+            "extraction, and run the plate again."
+        )
+    if failed.any():
+        warnings.append(
+            f"The internal control '{target}' failed or came late in "
+            f"{listing(frame.columns[failed].unique().tolist())}. Such a well counts as not "
+            "measured."
+        )
+    else:
+        notes.append(f"The internal control '{target}' worked in every pool.")
+    return frame.drop(index=target) * np.where(failed, np.nan, 1)
+
+
+def _unused_control(target: str, failed: list[str], pools: int) -> str:
+    harm = f" It failed in {listing(failed)}, where a negative counts as not measured."
+    if len(failed) == pools:
+        harm = " It failed in every pool, which makes the plate invalid."
+    return (
+        f"'{target}' looks like an internal control.{harm * bool(failed)} If it is one, name it "
+        "with --internal-control."
+    )
+
+
+def _without_negatives(
+    frame: pd.DataFrame, pools: list[str | None], failed: list[str]
+) -> pd.DataFrame:
+    """Both a no and a Ct without amplification are 0 or less, or 40 or more."""
+    numbers = frame.to_numpy()
+    is_negative = (numbers <= 0) | (numbers >= NEGATIVE_FROM)
+    return frame.mask(is_negative & np.array([pool in failed for pool in pools]))
+
+
+def _with_ignored_targets(
+    whole: Layout,
+    frame: pd.DataFrame,
+    labels: PoolLabels,
+    roles: dict[str, Role],
+    values: str,
+    options: ReadingOptions,
+) -> pd.DataFrame:
+    ignored = set(map(label_key, options.ignore))
+    if ignored and not ignored.isdisjoint(map(label_key, whole.targets or whole.names)):
+        # What is ignored need not be readable.
+        with suppress(InputError):
+            strangers = [label for label in roles if roles[label] == Role.LEFT_OUT]
+            layout, *_ = assign_roles(whole, labels, options.controls, strangers)
+            numbers, *_ = read_results(layout, values, options.empty_is_negative)
+            frame = _frame(layout, numbers, labels, merge_repeats=True)
+    return frame
+
+
+def _wells(layout: Layout, labels: PoolLabels) -> pd.DataFrame | None:
+    if layout.wells is None:
+        return None
+    places = dict.fromkeys(zip(layout.labels, layout.wells, strict=True))
+    rows = [(label, labels.find_replicate(label), *place) for label, place in places]
+    return pd.DataFrame(rows, columns=["label", "pool", "plate", "well"], dtype=object)
 
 
 def _check_pools(layout: Layout, labels: PoolLabels, roles: dict[str, Role], values: str) -> None:
@@ -126,8 +333,6 @@ def _frame(
     layout: Layout, numbers: np.ndarray, labels: PoolLabels, merge_repeats: bool
 ) -> pd.DataFrame:
     """A row a readout, and a column for each label and each of its replicates."""
-    if layout.omitted is not None:
-        numbers[layout.omitted] = np.nan
     if layout.targets:
         cells = pd.DataFrame(
             {"name": layout.targets, "label": layout.labels, "value": numbers[:, 0]}

@@ -11,6 +11,7 @@ from zipfile import ZipFile
 
 import pytest
 
+from poolpy_cli.app.field_names import in_fields
 from poolpy_cli.app.server import create_app
 from poolpy_cli.app.workspace import MAX_UPLOAD_MB
 from poolpy_core import read_design
@@ -168,7 +169,7 @@ def test_a_bad_upload_gets_the_commands_message_and_loses_nothing(visit, poolpy)
     visit.submit("decode", readouts=file(bad), decode_pool_errors="1")
     message = poolpy("decode", "design.csv", "sheet.csv").stderr
     assert visit.notices()
-    assert all(problem in message for problem in visit.notices())
+    assert all(problem in in_fields(message) for problem in visit.notices())
     assert 'name="decode_pool_errors" value="1"' in visit.html
     assert visit.design().samples == ("a", "b", "c")
 
