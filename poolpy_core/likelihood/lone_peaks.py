@@ -71,11 +71,11 @@ def _gains(excess: Floats, depths: Floats) -> Floats:
 
 
 def _check(pool: str, library: str, lone: int, peaks: int) -> Check:
-    worry = (
+    warning = (
         f"Where pool {pool} is enriched, {lone:,} times in {peaks:,} only library {library} shows "
         "it. Calls that rest on such a peak are left ambiguous, unless another pool has one at "
         "the same event. Check whether the library has artefacts or the other replicates lack a "
         "sample, and take the faulty library out of the libraries sheet."
     )
     is_many = lone >= max(_FEWEST_TO_WARN, _MOST_LONE_SHARE * peaks)
-    return verdict("lone_peaks", library, lone, worry * is_many)
+    return verdict("lone_peaks", library, lone, warning * is_many)

@@ -31,14 +31,16 @@ class Posterior:
     offsets: Floats
 
     @classmethod
-    def infer(cls, model: NoiseModel, prior: SetPrior, inconsistent: Floats) -> "Posterior":
+    def infer(
+        cls, model: NoiseModel, prior: SetPrior, inconsistent: Floats, slack: Floats | float = 0.0
+    ) -> "Posterior":
         """`inconsistent` is each event's log likelihood if its pools follow no set."""
         count = len(model)
         zeros = np.zeros((count, 1))
         # Until they are normalised below, the probabilities are log odds.
         odds = inconsistent + np.log(prior.inconsistent)
         parts = [cls(np.arange(count), odds, np.full((count, 1), INCONSISTENT), zeros, zeros)]
-        for sets in search(model, prior):
+        for sets in search(model, prior, slack):
             odds = sets.log_likelihoods + prior.log_weights(sets.members)
             parts.append(cls(sets.events, odds, sets.members, sets.strengths, sets.offsets))
         joined = cls.join(parts)
@@ -102,8 +104,6 @@ class Posterior:
         sources = len(prior.shares)
         by_source = np.bincount(self.members[rows, places], weights[rows], sources)
         by_size = np.bincount(self.sizes, weights, prior.largest + 1)[1:]
-        marginals = self.marginals()
-        by_source *= share_from_others(marginals["source"], marginals["probability"], sources)
         inconsistent = weights[self.is_inconsistent].sum()
         return SetPrior.from_counts(by_source, by_size, inconsistent, searched)
 
@@ -134,12 +134,3 @@ class Posterior:
 
 
 _BY_MEMBER = ("strengths", "offsets")
-
-
-def share_from_others(sources: Indices, probabilities: Floats, count: int) -> Floats:
-    """By source, the share of its expected events that is left without a typical one of them.
-
-    Estimates are scaled by this, so that an event is not used as evidence for its own source.
-    """
-    totals = np.bincount(sources, probabilities, count)
-    return 1 - np.bincount(sources, probabilities**2, count) / np.maximum(totals**2, 1e-300)

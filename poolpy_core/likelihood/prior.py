@@ -10,9 +10,9 @@ from .signal import Floats
 
 Indices = NDArray[np.int64]
 
-# Before any event is seen: the share that has one source, and the ratio from each size to the next.
-_SINGLE_SHARE, _SIZE_RATIO = 0.89, 0.2
-# How many events' worth of weight that has.
+# Sizes are shrunk towards a geometric distribution, whose ratio is shrunk towards this one.
+_SIZE_RATIO = 0.1
+# How many events' worth of weight each has.
 _PRIOR_EVENTS = 20
 _PSEUDOCOUNT = 0.5
 
@@ -40,8 +40,10 @@ class SetPrior:
 
         `searched` is the number of independent places, with or without an event.
         """
-        usual = (1 - _SINGLE_SHARE) * (1 - _SIZE_RATIO) * _SIZE_RATIO ** np.arange(len(by_size) - 1)
-        sizes = by_size + _PRIOR_EVENTS * np.append(_SINGLE_SHARE, usual)
+        further = np.arange(len(by_size))
+        ratio = further @ by_size + _PRIOR_EVENTS * _SIZE_RATIO
+        ratio /= (further + 1) @ by_size + _PRIOR_EVENTS
+        sizes = by_size + _PRIOR_EVENTS * (1 - ratio) * ratio**further
         weights = by_source + _PSEUDOCOUNT
         sizes *= (by_size.sum() + _PSEUDOCOUNT * min(len(weights), _PRIOR_EVENTS)) / sizes.sum()
         empty = max(searched - by_size.sum() - inconsistent, 1.0)

@@ -70,9 +70,12 @@ class NoiseModel(Protocol):
         """
 
 
-def search(model: NoiseModel, prior: SetPrior) -> list[Sets]:
-    """The fitted sets of each size, from the empty ones upwards."""
-    state = _Search(model, prior)
+def search(model: NoiseModel, prior: SetPrior, slack: Floats | float = 0.0) -> list[Sets]:
+    """The fitted sets of each size, from the empty ones upwards.
+
+    By event, `slack` is how much further than usual the smallest sets may lie below the empty one.
+    """
+    state = _Search(model, prior, slack)
     state.extend()
     for _ in range(_REVISIONS):
         if state.reduce():
@@ -97,8 +100,8 @@ class _Level:
 
 
 class _Search:
-    def __init__(self, model: NoiseModel, prior: SetPrior) -> None:
-        self.model, self.prior = model, prior
+    def __init__(self, model: NoiseModel, prior: SetPrior, slack: Floats | float) -> None:
+        self.model, self.prior, self.slack = model, prior, slack
         # A sum of random words names a set, whatever the order of its sources.
         words = np.random.default_rng(0).bit_generator.random_raw(len(prior.shares) + len(model))
         self.source_words, self.event_words = np.split(words, [len(prior.shares)])
@@ -117,7 +120,7 @@ class _Search:
             chosen |= np.isin(level.keys, level.required)
             chosen &= ~np.isin(level.keys, level.extended)
             level.extended = np.append(level.extended, level.keys[chosen])
-            smaller = np.maximum(smaller, level.best)
+            smaller = np.maximum(smaller, level.best - self.slack * (size < 2))
             if chosen.any():
                 self._fit(self._extensions(level.sets[chosen], smaller - _FITTING_MARGIN))
 

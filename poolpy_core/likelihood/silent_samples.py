@@ -3,18 +3,14 @@
 Where one code is part of another, the counts cannot tell these cases from a dead sample.
 """
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from ..design import Design
 from ..errors import listing
-from ..names import split_names
-from .checks import Check, verdict
 
 #: By sample, how many events it was given.
 Tally = NDArray[np.int64]
@@ -23,30 +19,14 @@ Tally = NDArray[np.int64]
 _MOST_THIRDS, _MOST_PARTNERS = 7, 7
 
 
-def sample_checks(design: Design, called: Iterable[str]) -> Iterable[Check]:
-    """`called` holds the `samples` cell of each event that was given to samples."""
-    by_name: Counter[str] = Counter()
-    for cell, count in Counter(called).items():
-        by_name.update(dict.fromkeys(split_names(cell), count))
-    events = np.array([by_name[sample] for sample in design.samples])
-    for number, sample in enumerate(design.samples):
-        worry = "" if events[number] else _silence(design, number, events)
-        yield verdict("sample_signal", sample, by_name[sample], worry)
-
-
-def without_sample_checks(table: pd.DataFrame) -> list[Check]:
-    """The rows that still hold once calls have been changed or dropped."""
-    return [Check(*row) for row in table.itertuples(index=False) if row.check != "sample_signal"]
-
-
-def _silence(design: Design, number: int, events: Tally) -> str:
+def silence_warning(design: Design, number: int, events: Tally) -> str:
     sample = design.samples[number]
-    worry = f"{sample} has no events. It may be inactive, too dilute, or missing from its pools."
+    warning = f"{sample} has no events. It may be inactive, too dilute, or missing from its pools."
     if thirds := _thirds(design, number, events):
-        worry += f" If it always goes together with a partner, the two would pass for {thirds}."
+        warning += f" If it always goes together with a partner, the two would pass for {thirds}."
     if guises := disguises(design, number, events):
-        worry += f" Left out of one pool, it would pass for {guises}."
-    return worry
+        warning += f" Left out of one pool, it would pass for {guises}."
+    return warning
 
 
 def _thirds(design: Design, silent: int, events: Tally) -> str:
@@ -62,8 +42,8 @@ def _thirds(design: Design, silent: int, events: Tally) -> str:
 def disguises(design: Design, silent: int, events: Tally) -> str:
     """For a sentence, the samples whose events may be those of a silent one that missed a pool."""
     codes, code = design.matrix, design.matrix[silent]
-    parts = np.flatnonzero((events > 0) & ~codes[:, ~code].any(axis=1))
-    one_pool_less = parts[codes[parts].sum(axis=1) == code.sum() - 1]
+    parts = np.flatnonzero((events > 0) & (design.pools_per_sample == code.sum() - 1))
+    one_pool_less = parts[~codes[parts][:, ~code].any(axis=1)]
     return " or ".join(
         f"{design.samples[other]} (without {design.pools[(code & ~codes[other]).argmax()]})"
         for other in one_pool_less.tolist()
@@ -76,6 +56,8 @@ def shared_disguises(design: Design, silent: int, events: Tally) -> Iterator[tup
     Those with the most events come first, because most is at stake there.
     """
     codes, code = design.matrix, design.matrix[silent]
+    if code.sum() == design.pools_per_sample.max():
+        return
     holds_code = codes[:, code].all(axis=1)
     guises = np.flatnonzero((events > 0) & holds_code)
     for guise in guises[np.argsort(-events[guises], kind="stable")].tolist():

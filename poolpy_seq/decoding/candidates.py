@@ -8,6 +8,7 @@ import pandas as pd
 
 from poolpy_core.likelihood import Signal
 from poolpy_core.likelihood.signal import Floats
+from poolpy_core.likelihood.summit_offsets import SummitOffsets
 from poolpy_seq.decoding.background import Background
 from poolpy_seq.decoding.bins import BINS_PER_WINDOW
 from poolpy_seq.decoding.experiment import Experiment, count_in_bins
@@ -23,10 +24,12 @@ _MARGIN_WINDOWS = 200
 
 @dataclass(frozen=True)
 class Candidates:
-    #: `start`, `end` and `summit` on the genome's axis, the `hill` that the event lies on, and
-    #: the stretch from `counted_start` to `counted_end` that `signal` holds.
+    #: `start`, `end` and `summit` on the genome's axis, the event's `cluster` of summits, whether
+    #: it `is_narrow` (has one summit), and the stretch `counted_start` to `counted_end`.
     places: pd.DataFrame
     signal: Signal
+    summits: SummitOffsets
+    shape: PeakShape
     #: Among how many independent places they were picked.
     searched: float
 
@@ -39,29 +42,31 @@ def find_candidates(experiment: Experiment) -> Candidates:
     places, signals = [], []
     for first, last in pairwise(edges):
         padded = max(first - _MARGIN_WINDOWS, 0), min(last + _MARGIN_WINDOWS, windows)
-        found, signal = _scan(experiment, shape, *padded)
+        found, signal, summits = _scan(experiment, shape, *padded)
         keep = found["summit"].between(first * shape.window, last * shape.window, inclusive="left")
         keep &= experiment.blacklist.allows(found["start"].to_numpy(), found["end"].to_numpy())
         places.append(found[keep])
-        signals.append(np.stack(list(vars(signal).values()))[:, keep])
-    return Candidates(pd.concat(places, ignore_index=True), Signal(*np.hstack(signals)), windows)
+        parts = signal.counts, signal.background, signal.noise, signal.unit
+        signals.append(np.stack([*parts, summits.offsets, summits.errors])[:, keep])
+    *counts, offsets, errors = np.hstack(signals)
+    table = pd.concat(places, ignore_index=True)
+    return Candidates(table, Signal(*counts), SummitOffsets(offsets, errors), shape, windows)
 
 
 def _scan(
     experiment: Experiment, shape: PeakShape, first_window: int, last_window: int
-) -> tuple[pd.DataFrame, Signal]:
+) -> tuple[pd.DataFrame, Signal, SummitOffsets]:
     origin, bins = first_window * shape.window, (last_window - first_window) * BINS_PER_WINDOW
     counts = np.column_stack(
         [count_in_bins(pool, origin, shape.step, bins) for pool in experiment.pool_midpoints]
     )
-    rates = experiment.pool_rates * shape.step
     background = Background.estimate(experiment, shape, origin, counts)
     summits = find_summits(counts, background, shape)
-    landscape = Landscape(counts, background, summits, rates)
+    landscape = Landscape(counts, background, summits)
 
-    hills = landscape.hills()
-    firsts = landscape.first_summits_of_events(hills)
-    lasts = np.append(firsts[1:], len(hills))[: len(firsts)] - 1
+    clusters = landscape.clusters()
+    firsts = landscape.first_summits_of_events(clusters)
+    lasts = np.append(firsts[1:], len(clusters))[: len(firsts)] - 1
     heights = summits.sizes.sum(axis=1)
     tallest = [
         first + heights[first : last + 1].argmax()
@@ -79,8 +84,9 @@ def _scan(
         "start": np.clip(on_axis(starts[firsts]), contig_starts, peaks),
         "end": np.clip(on_axis(ends[lasts]), peaks + 1, contig_ends),
         "summit": peaks,
-        "hill": np.maximum(on_axis(summits.positions[hills[firsts]]), contig_starts),
+        "is_narrow": firsts == lasts,
+        "cluster": np.maximum(on_axis(summits.positions[clusters[firsts]]), contig_starts),
         "counted_start": origin + shape.step * landscape.lows[firsts],
         "counted_end": origin + shape.step * landscape.highs[lasts],
     }
-    return pd.DataFrame(places), landscape.signal(firsts, lasts)
+    return pd.DataFrame(places), *landscape.measure(firsts, lasts)

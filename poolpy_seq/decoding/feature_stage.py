@@ -9,8 +9,8 @@ import pandas as pd
 
 from poolpy_core import Design
 from poolpy_core.features.baseline import feature_signal, library_sizes
+from poolpy_core.likelihood.decoder import infer_counts
 from poolpy_core.likelihood.lone_peaks import Replicates
-from poolpy_core.likelihood.replicates import decode_replicated
 from poolpy_seq.project.batches import AssayBatch, SheetRow, join_tables, split_batches
 
 logger = logging.getLogger(__name__)
@@ -73,15 +73,15 @@ def _decode_batch(
         for (pool, libraries), columns in zip(batch.pools.items(), pools, strict=True)
         if len(columns) > 1 and direction == "gain"
     }
-    decoded = decode_replicated(
+    decoded = infer_counts(
         batch.design,
         signal,
-        replicates,
+        replicates=replicates,
         min_probability=min_probability,
         direction=direction,
         depths=[everything[:, columns].sum() for columns in pools],
         labels_checked=labels_checked,
-    )
+    ).checked(batch.design)
     enrichment = pd.DataFrame(signal.enrichment, columns=list(batch.pools))
     columns = [
         counts.index.to_frame(index=False),

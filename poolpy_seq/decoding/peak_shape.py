@@ -15,6 +15,7 @@ _RINGS = np.array([0, 0.15, 0.3, 0.45, 0.6, 0.8, 1, 1.3, 1.7, 2.2, 3, 4, 5.5, 7.
 _MOST_PEAKS = 200
 _FEWEST_PEAKS = 3
 _FAINTEST_TAIL = 0.02
+_WINDOW = np.arange(BINS_PER_WINDOW, dtype=float) - BINS_PER_WINDOW // 2
 
 
 @dataclass(frozen=True)
@@ -60,9 +61,23 @@ class PeakShape:
 
     @property
     def share_in_window(self) -> float:
-        return float(
-            self.share_in_bin(np.arange(BINS_PER_WINDOW, dtype=float) - BINS_PER_WINDOW // 2).sum()
-        )
+        return float(self.share_in_bin(_WINDOW).sum())
+
+    @property
+    def deviation(self) -> float:
+        """The standard deviation, in bins, of a peak's fragments within its window."""
+        return float(np.sqrt(np.average(_WINDOW**2, weights=self.share_in_bin(_WINDOW))))
+
+    def distance_of(self, offsets: Floats) -> Floats:
+        """How many bases from a window's middle a site lies, given the offset of its centroid.
+
+        The window cuts off the far side of the peak, so the centroid moves less than the site.
+        """
+        distances = np.linspace(0, BINS_PER_WINDOW / 2, 20)
+        shares = self.share_in_bin(_WINDOW - distances[:, None]) + 1e-12
+        centroids = np.maximum.accumulate(shares @ _WINDOW / shares.sum(axis=1))
+        away = np.interp(np.abs(offsets) * self.deviation, centroids, distances)
+        return np.sign(offsets) * self.step * away
 
     def share_in_bin(self, bins_away: Floats) -> Floats:
         return self.step * np.interp(np.abs(bins_away) * self.step, self.distances, self.densities)

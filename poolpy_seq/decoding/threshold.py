@@ -52,12 +52,9 @@ def decode_by_threshold(
     found = found.assign(**_calls(decode(design, readouts.rename(index=str), **limits)))
 
     swaps = checks.likely_swaps(design.matrix[:, ~dropped], is_positive[:, ~dropped])
-    verdicts = [
-        *checks.pool_checks(design, experiment.pool_rates, is_positive, dropped),
-        checks.swap_check(list(compress(design.pools, ~dropped)), swaps),
-    ]
+    findings = checks.Findings(experiment.pool_rates, is_positive, dropped, swaps)
     enrichment = _enrichment(experiment, found["start"].to_numpy(), found["end"].to_numpy())
-    return Decoding.assemble(experiment, found, enrichment, verdicts)
+    return Decoding.assemble(experiment, found, enrichment, findings)
 
 
 def _limits(design: Design, max_positives: int | None, pool_errors: int | None) -> dict[str, int]:

@@ -20,6 +20,7 @@ rule decode_events:
         blacklist=config["reference"]["blacklist"] or [],
     output:
         events="results/decoded/events.tsv",
+        assignments="results/decoded/assignments.tsv",
         signal="results/decoded/signal.tsv",
         checks="results/decoded/checks.tsv",
         peaks=expand("results/decoded/peaks/{sample}.narrowPeak", sample=SAMPLE_STEMS),

@@ -6,7 +6,7 @@ from scipy import stats
 
 from poolpy_core import Design, InputError
 from poolpy_core.likelihood import Signal, decode_counts
-from poolpy_core.likelihood.signal import estimate_noise, log_count_chance
+from poolpy_core.likelihood.signal import estimate_noise, poisson_lognormal_logpmf
 
 PAIRS = Design([[pool in pair for pool in range(5)] for pair in combinations(range(5), 2)])
 
@@ -44,7 +44,7 @@ def test_the_count_model_is_the_poisson_lognormal(count, noise):
     variance, steps = np.log1p(noise**2), np.linspace(-12, 12, 20_001)[:, None]
     rates = means * np.exp(np.sqrt(variance) * steps - variance / 2)
     exact = np.log((stats.poisson.pmf(count, rates) * stats.norm.pdf(steps)).sum(axis=0))
-    ours = log_count_chance(np.float64(count), means, (noise * means) ** 2)
+    ours = poisson_lognormal_logpmf(np.float64(count), means, (noise * means) ** 2)
     assert ours - ours[2] == pytest.approx(exact - exact[2], abs=0.02)
 
 

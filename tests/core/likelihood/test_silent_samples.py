@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from poolpy_core import Design
-from poolpy_core.likelihood.silent_samples import sample_checks, shared_disguises
+from poolpy_core.likelihood.checks import sample_checks
+from poolpy_core.likelihood.silent_samples import shared_disguises
 
 
 def design_of(codes):

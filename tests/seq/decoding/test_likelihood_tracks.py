@@ -159,7 +159,7 @@ def test_saturation_by_duplicates_is_reported():
 
 
 def test_a_simulated_experiment_is_decoded_precisely():
-    simulation = Simulation(PAIRS, Settings(seed=7, sites_per_sample=20))
+    simulation = Simulation(PAIRS, Settings(seed=7, sites_per_sample=20, site_model="sparse"))
     score = score_events(decode_by_likelihood(simulation.experiment()).events, simulation.truth)
     assert score.precision >= 0.95
     assert score.f1 >= 0.9
