@@ -17,7 +17,7 @@ from benchmarks.real_sites import peak_design, simulate
 from poolpy_core import Design
 from poolpy_core.designs.methods.robust_peaks import spread_code
 from poolpy_seq.decoding.likelihood import decode_by_likelihood
-from poolpy_seq.simulation import Score, score_events
+from poolpy_seq.simulation import Score, score_assignments
 
 # The designs to compare with auto's and robust's, as POOLSxPOOLS_A_FACTOR.
 ALTERNATIVES = {
@@ -45,7 +45,7 @@ def measure_recall(factors, seeds, only):
         for seed in seeds:
             simulation = simulate("regulondb", design, seed)
             decoding = decode_by_likelihood(simulation.experiment())
-            score += score_events(decoding.events, simulation.truth)
+            score += score_assignments(decoding.assignments, simulation.truth)
             alarms += swap_warning(decoding) is not None
         shape = len(design.pools), design.pools_per_sample.max(), design.pool_sizes.max()
         figures = score.recall, score.precision, score.f1, score.crowded_recall

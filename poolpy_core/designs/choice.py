@@ -318,8 +318,8 @@ def _layout(request: Request, planned: list[Plan]) -> tuple[Request, int, list[s
 
 def _for_peaks(eligible: list[Option]) -> Option:
     """The cheapest design that pools and in which a lost or shared site is no other's pattern."""
-    sound = [option for option in eligible if option.self_checking]
+    checking = [option for option in eligible if option.self_checking]
     if eligible[0].request.max_positives == 1:
         preferred = ("constant-weight", "individual")
-        sound = [option for option in sound if option.method in preferred]
-    return (sound or eligible)[0]
+        checking = [option for option in checking if option.method in preferred]
+    return (checking or eligible)[0]

@@ -63,7 +63,7 @@ class Option:
 
     @property
     def self_checking(self) -> bool:
-        """Whether a batch with too many positives is noticed, never taken for a sound one."""
+        """Whether a batch with too many positives is noticed, never taken for a valid one."""
         return self.is_adaptive or all(code.self_checking for code in self.codes)
 
     @property

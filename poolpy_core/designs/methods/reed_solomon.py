@@ -44,7 +44,7 @@ def polynomial_words(count: int, order: int, terms: int, points: Iterable[int]) 
     """The first `count` polynomials' values at `points`.
 
     Point `order` is infinity, where the value is the leading coefficient. Point `order` + 1 reads
-    the next coefficient, which is sound only for three terms in a field of even order.
+    the next coefficient, which is valid only for three terms in a field of even order.
     """
     field = Field(order)
     # Each run of `order` polynomials differs only in the constant, so is worked out once.

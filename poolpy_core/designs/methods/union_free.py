@@ -1,7 +1,7 @@
 """Codes for two or three positives in which every such set gives its own readout.
 
 That asks less than that no sample hides behind such a set, so it takes fewer pools. The price is
-that a readout with a positive too many can pass for a sound one.
+that a readout with a positive too many can pass for a valid one.
 """
 
 from ..arithmetic import Field, digits, field_orders, root
