@@ -8,6 +8,7 @@ import pytest
 
 from poolpy_core import InputError
 from poolpy_core.designs import choose_design, read_families
+from poolpy_core.likelihood import Signal, decode_counts
 from poolpy_core.readouts import decode
 from poolpy_core.tables import Upload
 
@@ -115,6 +116,20 @@ def test_peak_codes_are_not_nested_show_every_swap_and_survive_a_failed_pool(sam
 def test_many_factors_get_triples_that_share_one_pool_at_most(samples, pools, overlap):
     matrix = robust(samples, for_peaks=True).design.matrix
     assert (matrix.shape[1], set(matrix.sum(axis=1)), overlap(matrix)) == (pools, {3}, 1)
+
+
+@pytest.mark.parametrize("pair", [(), *combinations(range(7), 2)])
+def test_the_decoder_names_every_swap_among_ten_factors(pair):
+    design = robust(10, for_peaks=True).design
+    rng = np.random.default_rng(0)
+    owners = np.repeat(np.arange(10), [12, 3, 8, 2, 5, 10, 4, 6, 3, 7])
+    levels = 8 * design.matrix[owners] * rng.lognormal(0, 0.4, (len(owners), 7))
+    counts = rng.poisson(50 * (rng.lognormal(0, 0.1, levels.shape) + levels))
+    counts[:, list(pair)] = counts[:, list(pair[::-1])]
+    signal = Signal(counts, np.full(counts.shape, 50.0), 0.1)
+    checks = decode_counts(design, signal, searched=20_000).checks
+    named = checks.query("check == 'pool_swap' and status != 'ok'")["subject"].tolist()
+    assert named == ([" and ".join(design.pools[pool] for pool in pair)] if pair else [])
 
 
 def test_one_pool_a_sample_cannot_be_robust():
