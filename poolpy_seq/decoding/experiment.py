@@ -23,6 +23,7 @@ class Experiment:
 
     `pools` names each pool's replicates among `libraries`, and `controls` the controls. A pool
     that only some of the controls serve, as in a later round, has those in `pool_controls`.
+    Summits on either side of one of the sorted `breaks` are never joined into one event.
     """
 
     design: Design
@@ -32,6 +33,7 @@ class Experiment:
     controls: Sequence[str] = ()
     blacklist: Blacklist = field(default_factory=Blacklist)
     pool_controls: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    breaks: Sequence[int] = ()
 
     def midpoints(self, names: Iterable[str]) -> Positions:
         """The sorted midpoints of these libraries' fragments together."""

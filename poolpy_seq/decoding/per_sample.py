@@ -1,88 +1,86 @@
-"""Each sample's own results: its peaks and its reconstructed track."""
+"""Each sample's own results, from its assignments: its peaks and its reconstructed track."""
 
 from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from poolpy_core import Design
-from poolpy_core.likelihood.calls import CALLED
-from poolpy_core.names import split_names
+from poolpy_seq.decoding.events import Decoding
 from poolpy_seq.decoding.experiment import Experiment
 from poolpy_seq.genome.contigs import Genome, Positions
 from poolpy_seq.genome.coverage import depth_at, write_bigwig
 from poolpy_seq.peaks.narrowpeak import write_peaks
 
 _TRACK_STEP = 10
-_SMALLEST_DOUBT = 1e-10
+_MIN_ERROR_PROBABILITY = 1e-10
+_MIN_EXCESS = 0.01
 
 
 def write_sample_files(
     experiment: Experiment,
-    events: pd.DataFrame,
+    decoding: Decoding,
     peak_files: Mapping[str, str | Path],
     track_files: Mapping[str, str | Path],
 ) -> None:
-    """Write both files for every sample, with its called events and no doubtful ones."""
-    design = experiment.design
-    calls = _calls(events)
-    pools = _telling_pools(design, calls)
-    enrichment = calls[[f"enrichment_{pool}" for pool in design.pools]].to_numpy(float)
-    peaks = calls.assign(
-        name=calls["event"],
-        score=(1000 * calls["probability"].fillna(1)).round().astype(int),
+    """Write both files for every sample, with its calls and no uncertain assignments."""
+    rows = decoding.assignments
+    rows = rows[rows["event"].isin(rows["event"][rows["called"]])].reset_index(drop=True)
+    rows = rows.join(decoding.events.set_index("event")[["start", "end"]], on="event")
+    errors = (1 - rows["probability"]).clip(lower=_MIN_ERROR_PROBABILITY)
+    peaks = rows.assign(
+        name=rows["event"],
+        score=(1000 * rows["probability"].fillna(1)).round().astype(int),
         strand=".",
-        fold=(enrichment * pools).sum(axis=1) / pools.sum(axis=1),
+        fold=rows["strength"],
         p=-1,
-        q=np.log10(1 / (1 - calls["probability"]).clip(lower=_SMALLEST_DOUBT)).fillna(-1),
-        peak=calls["summit"] - calls["start"],
+        q=np.log10(1 / errors).fillna(-1),
+        peak=rows["summit"] - rows["start"],
     )
-    steps = _profiles(experiment, calls, pools)
-    for sample in design.samples:
-        is_own = (calls["sample"] == sample).to_numpy()
+    steps = _profiles(experiment, rows)
+    for sample in experiment.design.samples:
+        is_own = (rows["called"] & (rows["sample"] == sample)).to_numpy(bool)
         write_peaks(peaks[is_own], peak_files[sample])
-        _write_track(steps[is_own[steps["call"]]], experiment.genome, track_files[sample])
+        _write_track(steps[is_own[steps["row"]]], experiment.genome, track_files[sample])
 
 
-def _calls(events: pd.DataFrame) -> pd.DataFrame:
-    """A row for each sample of each called event."""
-    called = events[events["status"].isin(CALLED)]
-    named = called.assign(sample=[split_names(cell) for cell in called["samples"]])
-    return named.explode("sample", ignore_index=True)
+def _profiles(experiment: Experiment, rows: pd.DataFrame) -> pd.DataFrame:
+    """Each assignment cut into steps, with the sample's coverage over its pools' background.
 
+    The samples of an event that are in one pool divide its excess coverage, by their strengths and
+    their distances from their own summits. A pool counts as much as it is the sample's own.
+    """
+    design, length = experiment.design, experiment.fragment_length
+    offsets = experiment.genome.offsets(rows["chrom"])
+    firsts, lasts, summits = (
+        offsets + rows[column].to_numpy(np.int64) for column in ("start", "end", "summit")
+    )
+    sizes = -((firsts - lasts) // _TRACK_STEP)
+    row = np.repeat(np.arange(len(rows)), sizes)
+    first_steps = pd.Series(np.cumsum(sizes) - sizes)
+    within = np.arange(len(row)) - first_steps.to_numpy(np.int64)[row]
+    starts = firsts[row] + _TRACK_STEP * within
+    ends = np.minimum(starts + _TRACK_STEP, lasts[row])
+    middles = (starts + ends) // 2
+    # The same number for all the samples at one step of one event.
+    place = first_steps.groupby(rows["event"]).transform("first").to_numpy(np.int64)[row] + within
 
-def _telling_pools(design: Design, calls: pd.DataFrame) -> NDArray[np.bool_]:
-    """For each call, its sample's pools, less those of a partner unless that leaves none."""
-    own = design.matrix[pd.Index(design.samples).get_indexer(calls["sample"])]
-    events = pd.factorize(calls["event"])[0]
-    holders = np.zeros((len(calls), len(design.pools)), np.int8)
-    np.add.at(holders, events, own)
-    private = own & (holders[events] == 1)
-    return np.where(private.any(axis=1, keepdims=True), private, own)
-
-
-def _profiles(
-    experiment: Experiment, calls: pd.DataFrame, pools: NDArray[np.bool_]
-) -> pd.DataFrame:
-    """Each call cut into steps, with the coverage of its pools over their background."""
-    offsets = experiment.genome.offsets(calls["chrom"])
-    firsts, lasts = (offsets + calls[column].to_numpy(np.int64) for column in ("start", "end"))
-    lengths = -((firsts - lasts) // _TRACK_STEP)
-    call = np.repeat(np.arange(len(calls)), lengths)
-    within = np.arange(len(call)) - (np.cumsum(lengths) - lengths)[call]
-    starts = firsts[call] + _TRACK_STEP * within
-    ends = np.minimum(starts + _TRACK_STEP, lasts[call])
-
-    depth = np.zeros(len(call))
-    for number, pool in enumerate(experiment.design.pools):
-        steps = np.flatnonzero(pools[call, number])
-        for name in experiment.pools[pool]:
-            depth[steps] += depth_at(experiment.libraries[name], (starts + ends)[steps] // 2)
-    background = pools @ experiment.pool_rates * experiment.fragment_length
-    fold = (depth + 1) / (background[call] + 1)
-    return pd.DataFrame({"call": call, "start": starts, "end": ends, "fold": fold})
+    heights = (rows["strength"] - 1).clip(lower=_MIN_EXCESS) * rows["probability"].fillna(1)
+    claims = heights.to_numpy(float)[row] / (1 + (2 * (middles - summits[row]) / length) ** 2) ** 2
+    codes = design.matrix[pd.Index(design.samples).get_indexer(rows["sample"])]
+    backgrounds = experiment.copy_number.at(summits)[:, : len(design.pools)]
+    backgrounds *= experiment.pool_rates * length
+    excess, background = np.zeros(len(row)), np.zeros(len(row))
+    for number, pool in enumerate(design.pools):
+        steps = np.flatnonzero(codes[row, number])
+        libraries = (experiment.libraries[name] for name in experiment.pools[pool])
+        depth = sum(depth_at(library, middles[steps]) for library in libraries)
+        shares = claims[steps] / np.bincount(place[steps], claims[steps])[place[steps]]
+        expected = backgrounds[row[steps], number]
+        excess[steps] += shares**2 * (depth - expected)
+        background[steps] += shares * expected
+    folds = 1 + excess / (background + 1)
+    return pd.DataFrame({"row": row, "start": starts, "end": ends, "fold": folds})
 
 
 def _write_track(steps: pd.DataFrame, genome: Genome, path: str | Path) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from poolpy_core import Design
 from poolpy_core.tables import write_table
+from poolpy_seq.decoding.carry_over import OwnGenes, flag_carry_over, with_breaks_at
 from poolpy_seq.decoding.events import Decoding
 from poolpy_seq.decoding.experiment import Experiment
 from poolpy_seq.decoding.likelihood import decode_by_likelihood
@@ -39,20 +40,24 @@ class Stage:
     labels_checked: bool
     max_positives: int | None
     pool_errors: int | None
+    own_genes: OwnGenes
 
     def decode(self, method: str, sample_files: tuple[Files, Files] | None = None) -> Decoding:
         """Decode every batch. `sample_files` says where each sample's peaks and track go."""
         batches = split_batches(self.design, self.sheet)
         parts: list[Decoding] = []
         for batch in batches:
-            experiment = self._load(batch)
+            experiment = with_breaks_at(self._load(batch), self.own_genes)
             part = self._decode_batch(experiment, method)
-            parts.append(part.numbered_after(sum(len(earlier.events) for earlier in parts)))
+            part = part.numbered_after(sum(len(earlier.events) for earlier in parts))
+            parts.append(flag_carry_over(experiment, part, self.own_genes))
             if sample_files:
-                write_sample_files(experiment, parts[-1].events, *sample_files)
+                write_sample_files(experiment, parts[-1], *sample_files)
         tables = zip(*(vars(part).values() for part in parts), strict=True)
         joined = Decoding(*(join_tables(batches, alike) for alike in tables))
         joined.events["design"] = self.design.fingerprint
+        # It goes last, so that the columns of release 0.1.0 keep their positions.
+        joined.events["flag"] = joined.events.pop("flag")
         return joined
 
     def _load(self, batch: AssayBatch) -> Experiment:
@@ -84,7 +89,7 @@ class Stage:
 
 
 def write_tables(decoding: Decoding, files: Files) -> None:
-    """Write `events`, `signal` and `checks`, and repeat the failed checks as warnings."""
+    """Write each table to the file of its name, and repeat the failed checks as warnings."""
     for name, table in vars(decoding).items():
         write_table(table, files[name])
     failed = decoding.checks[decoding.checks["status"] != "ok"]

@@ -17,6 +17,7 @@ from poolpy_core.names import split_names
 from poolpy_core.readouts import decode
 from poolpy_seq.decoding.events import Decoding
 from poolpy_seq.decoding.experiment import Experiment, count_between
+from poolpy_seq.decoding.pool_peaks import summit_offsets
 from poolpy_seq.genome.contig_names import place_intervals
 from poolpy_seq.genome.contigs import Positions
 
@@ -76,7 +77,7 @@ def _pool_peaks(experiment: Experiment, peaks: Mapping[str, pd.DataFrame]) -> pd
         for name in experiment.pools[pool]:
             table = peaks[name]
             starts, ends = place_intervals(table, experiment.genome, f"the peaks of {name}")
-            summits = np.where(table["peak"] < 0, (starts + ends) // 2, starts + table["peak"])
+            summits = starts + summit_offsets(table)
             part = table.assign(start=starts, end=ends, summit=summits, pool=number, library=name)
             parts.append(part[experiment.blacklist.allows(starts, ends)])
     return pd.concat(parts).sort_values(["start", "end"], ignore_index=True)

@@ -10,6 +10,7 @@ USES_PEAKS = "threshold" in (config["decode"]["method"], *OTHER_METHODS)
 
 
 rule decode_events:
+    """Finds binding events and assigns them to samples. pybigtools writes the tracks."""
     input:
         design=project.design_file,
         fai=rules.prepare_reference.output.fai,
@@ -18,6 +19,7 @@ rule decode_events:
         ),
         peaks=POOL_PEAKS if USES_PEAKS else [],
         blacklist=config["reference"]["blacklist"] or [],
+        genes="results/reference/genes.tsv" if config["reference"]["annotation"] else [],
     output:
         events="results/decoded/events.tsv",
         assignments="results/decoded/assignments.tsv",
@@ -26,6 +28,9 @@ rule decode_events:
         peaks=expand("results/decoded/peaks/{sample}.narrowPeak", sample=SAMPLE_STEMS),
         tracks=expand("results/decoded/tracks/{sample}.bw", sample=SAMPLE_STEMS),
         other_events=expand("results/decoded/{method}/events.tsv", method=OTHER_METHODS),
+        other_assignments=expand(
+            "results/decoded/{method}/assignments.tsv", method=OTHER_METHODS
+        ),
     log:
         "logs/decode_events.log",
     benchmark:
@@ -46,4 +51,32 @@ rule decode_events:
         "../scripts/decode_events.py"
 
 
-targets.add("decode", rules.decode_events.output, POOL_PEAKS)
+rule decode_pool_peaks:
+    """Lists each MACS3 peak of each pool with the events and samples that explain it."""
+    input:
+        design=project.design_file,
+        fai=rules.prepare_reference.output.fai,
+        peaks=POOL_PEAKS,
+        events=rules.decode_events.output.events,
+        assignments=rules.decode_events.output.assignments,
+    output:
+        "results/decoded/pool_peaks.tsv",
+    log:
+        "logs/decode_pool_peaks.log",
+    benchmark:
+        "logs/benchmarks/decode_pool_peaks.tsv"
+    conda:
+        "../../envs/analysis.yaml"
+    threads: 1
+    resources:
+        mem_mb=memory(1000, per_input_mb=30),
+        runtime=minutes(15),
+    params:
+        sheet=project.sheet("pool"),
+    script:
+        "../scripts/decode_pool_peaks.py"
+
+
+targets.add(
+    "decode", rules.decode_events.output, rules.decode_pool_peaks.output, POOL_PEAKS
+)

@@ -2,6 +2,7 @@ from poolpy_job import running
 
 from poolpy_core import read_design
 from poolpy_core.tables import write_table
+from poolpy_seq.decoding.carry_over import read_own_genes
 from poolpy_seq.decoding.stage import Stage, write_tables
 from poolpy_seq.genome.blacklist import Blacklist
 from poolpy_seq.genome.contigs import Genome
@@ -22,11 +23,15 @@ with running(snakemake):
         labels_checked=params.settings["labels_checked"],
         max_positives=params.max_positives,
         pool_errors=params.pool_errors or None,
+        own_genes=read_own_genes(design.samples, given.genes, genome) if given.genes else {},
     )
     method = params.settings["method"]
     peaks, tracks = (
         dict(zip(design.samples, files, strict=True)) for files in (made.peaks, made.tracks)
     )
     write_tables(stage.decode(method, (peaks, tracks)), made)
-    for other, path in zip(params.other_methods, made.other_events, strict=True):
-        write_table(stage.decode(other).events, path)
+    others = zip(params.other_methods, made.other_events, made.other_assignments, strict=True)
+    for other, events, assignments in others:
+        decoding = stage.decode(other)
+        write_table(decoding.events, events)
+        write_table(decoding.assignments, assignments)
