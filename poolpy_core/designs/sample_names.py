@@ -12,7 +12,7 @@ from ..tables.well_maps import drawn_plates, wells_column
 
 logger = logging.getLogger(__name__)
 
-_LABELS = ("sample", "sample name", "sample id", "samples", "name", "id")
+SAMPLE_LABELS = ("sample", "sample name", "sample id", "samples", "name", "id")
 _FOOTER = re.compile(r"(grand )?total|sum|\W{3,}", re.IGNORECASE)
 
 
@@ -30,18 +30,18 @@ def read_samples(source: Source) -> list[str]:
     list of str
         The names in the file's order. Plates are read row by row.
     """
-    grid = read_grid(source, _LABELS)
-    table = grid.with_header(_LABELS)
+    grid = read_grid(source, SAMPLE_LABELS)
+    table = grid.with_header(SAMPLE_LABELS)
     if plates := drawn_plates(grid):
         filled = [cell for plate in plates for cell in plate.cells.values() if cell.text]
         names, lines = [cell.text for cell in filled], [cell.line for cell in filled]
-    elif grid.cells.shape[1] == 1 and table.find(*_LABELS) is None:
+    elif grid.cells.shape[1] == 1 and table.find(*SAMPLE_LABELS) is None:
         names, lines = grid.cells[:, 0].tolist(), grid.lines.tolist()
         logger.warning(
             "%s has no header 'sample', so '%s' is the first sample.", grid.source, names[0]
         )
     else:
-        names, lines = table.cells[:, table.require(*_LABELS)].tolist(), table.lines.tolist()
+        names, lines = table.cells[:, table.require(*SAMPLE_LABELS)].tolist(), table.lines.tolist()
     if not 0 < len(names) <= MAX_SAMPLES:
         raise InputError(f"{grid.source}: list from 1 to {MAX_SAMPLES:,} samples, one a line.")
     if "" in names:
@@ -56,8 +56,8 @@ def read_samples(source: Source) -> list[str]:
 
 def warn_of_wells(source: Source) -> None:
     """Say how to pass a sheet's wells to the robot, since a design file holds only the names."""
-    grid = read_grid(source, _LABELS)
-    if drawn_plates(grid) or wells_column(grid.with_header(_LABELS)):
+    grid = read_grid(source, SAMPLE_LABELS)
+    if drawn_plates(grid) or wells_column(grid.with_header(SAMPLE_LABELS)):
         logger.warning(
             "%s gives the samples' wells, which a design file does not keep. To draw the samples "
             "from those wells, add --sample-sheet %s to poolpy robot.",

@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
-
-import numpy as np
 
 from ..errors import InputError
 from .grid import Grid
@@ -17,6 +16,7 @@ _ROW_NUMBERS = {letter: number for number, letter in enumerate(ROW_LETTERS)}
 _WELL = re.compile(r"([A-Z]{1,2})[ :]?0*([1-9][0-9]?)")
 _COLUMN_NUMBER = re.compile(r"0?([1-9][0-9]?)(?:[.,]0+)?")
 _RULE = re.compile(r"[-_=]{3,}")
+_WORD = re.compile(r"^(?!ov)[a-z]", re.IGNORECASE)  # Other than OVER or OVRFLW.
 _SHAPES = {(4, 6), (6, 8), (8, 12), (16, 24), (32, 48)}
 _SEARCHED_COLUMNS = 1_600
 _LINES_OF_TITLE = 3
@@ -38,6 +38,7 @@ class PlateGrid(NamedTuple):
     """The lines of text above the grid, nearest first."""
     label: str = ""
     """What stands at the end of each row, where a reader interleaves several measurements."""
+    sheet: str = ""
 
     @property
     def is_plate_sized(self) -> bool:
@@ -77,20 +78,38 @@ def find_unlabelled_plates(grid: Grid) -> list[PlateGrid]:
     top, lines = grid.cells[:SEARCHED_ROWS, :_SEARCHED_COLUMNS], grid.lines.tolist()
     found: list[PlateGrid] = []
     wells: dict[int, Position] = {}
+    is_raw = False
     for texts, line in zip(top.tolist(), lines, strict=False):
         named = {c: well for c, text in enumerate(texts) if (well := parse_well(text))}
         if len(set(named.values())) >= 8 and min(named.values())[0] < 8:
-            wells = named
-        elif wells and 2 * sum(bool(texts[c]) for c in wells) > len(wells):
+            # SoftMax Pro repeats its raw values, reduced, under a header without the temperature.
+            is_raw = is_raw or _has_temperature(texts)
+            wells = named if _has_temperature(texts) or not is_raw else {}
+        elif any(texts[c] for c in wells):
             name = texts[0] if min(wells) else ""
             found.append(PlateGrid({w: Cell(texts[c], line) for c, w in wells.items()}, label=name))
         else:
             wells = {}
-    start = int(len(_column_numbers(top[0].tolist(), 0)) == top.shape[1])
-    if not found and top[start:].shape in ((8, 12), (16, 24)):
-        bare = np.ndenumerate(top[start:])
-        found.append(PlateGrid({(r, c): Cell(text, lines[start + r]) for (r, c), text in bare}))
-    return found
+    return found or list(_bare_blocks(top.tolist(), lines))
+
+
+def _bare_blocks(rows: list[list[str]], lines: list[int]) -> Iterator[PlateGrid]:
+    """Runs of 8 rows of 12 numbers, or 16 of 24, below column numbers or nothing."""
+
+    def width(row: int) -> int:
+        filled = [text for text in rows[row] if text]
+        is_bare = all(rows[row][: len(filled)]) and not _WORD.search(rows[row][0])
+        return len(filled) if is_bare and len(_column_numbers(filled, 0)) < len(filled) else 0
+
+    for columns, group in groupby(range(len(rows)), key=width):
+        if (len(run := list(group)), columns) in ((8, 12), (16, 24)):
+            yield PlateGrid(
+                {
+                    (letter, column): Cell(rows[row][column], lines[row])
+                    for letter, row in enumerate(run)
+                    for column in range(columns)
+                }
+            )
 
 
 def _split_at_spaces(row: list[Cell]) -> list[Cell]:
@@ -116,6 +135,10 @@ def _column_numbers(texts: Sequence[str], start: int) -> list[int]:
     return numbers
 
 
+def _has_temperature(texts: list[str]) -> bool:
+    return any(label_key(text).startswith("temperature(") for text in texts[:2])
+
+
 def _text(row: list[Cell], column: int) -> str:
     return row[column].text if 0 <= column < len(row) else ""
 
@@ -125,7 +148,7 @@ def _headers(rows: list[list[Cell]], row: int) -> Iterator[tuple[int, list[int],
     texts = [cell.text for cell in rows[row]]
     below = [r for r in rows[row + 1 : row + 3] if not any(_RULE.match(c.text) for c in r[:2])]
     # SoftMax Pro writes no row letters, and the temperature in their place.
-    is_softmax = any(label_key(text).startswith("temperature(") for text in texts[:2])
+    is_softmax = _has_temperature(texts)
     if not below or texts[0].upper() in _ROW_NUMBERS:
         return
     for start in range(1, len(texts) - 1):
@@ -150,7 +173,13 @@ def _grids(rows: list[list[Cell]], source: str) -> Iterator[PlateGrid]:
                 for label, cells in _lettered(body, start, numbers):
                     yield PlateGrid(cells, corner, above, label)
             elif cells := _unlettered(body, rows[row][0].line, start, numbers, source):
-                yield PlateGrid(cells, above=above)
+                side_by_side = [found[0] for found in headers[row]]
+                label = f"read {side_by_side.index(start) + 1}" if side_by_side[1:] else ""
+                yield PlateGrid(cells, above=_softmax_plate(rows[row - 1]), label=label)
+
+
+def _softmax_plate(row: list[Cell]) -> tuple[str, ...]:
+    return (_text(row, 1),) if row[0].text == "Plate:" else ()
 
 
 def _lines_above(rows: list[list[Cell]], start: int, width: int) -> tuple[str, ...]:
@@ -196,10 +225,15 @@ def _unlettered(
 ) -> dict[Position, Cell]:
     """Rows go by their line, since the rows of unread wells are empty."""
     cells: dict[Position, Cell] = {}
-    for count, row in enumerate(body):
-        is_header = _column_numbers([cell.text for cell in row], start)[: len(numbers)] == numbers
-        if is_header or (count and row[0].text) or row[0].text.startswith("~"):
+    for row in body:
+        texts = [cell.text for cell in row]
+        if texts[0].startswith("~") or numbers in (_column_numbers(texts, n) for n in (1, 2)):
             break
+        if texts[0] and start > 1:
+            raise InputError(
+                f"{source}, line {row[0].line}: this is a time course or a spectrum, with many "
+                "values for a well. Export an endpoint or the reduced values."
+            )
         letter = row[0].line - header_line - 1
         if letter >= (8 if numbers[-1] <= 12 else 16):
             raise InputError(

@@ -78,6 +78,7 @@ def cell_too_long(name: str, line: int) -> InputError:
 
 
 def _quoted_rows(name: str, content: bytes, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_CELL_CHARACTERS))
     lines = io.TextIOWrapper(io.BytesIO(content), encoding="utf-8", newline="\n")
     # A quotation mark left open swallows the rest of the file, and this last line with it.
     reader = csv.reader(chain(lines, [_END]), delimiter=delimiter, skipinitialspace=True)

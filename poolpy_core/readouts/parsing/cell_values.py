@@ -16,7 +16,7 @@ SPOT_COUNTS = re.compile(r"spotcounts?|spotformingunits|^sf[uc]$|^spots$|unproce
 
 _NOT_MEASURED = {
     *("na", "n/a", "#n/a", "nan", "null", "?", "invalid", "failed", "notmeasured"),
-    *("missed", "mask", "masked", "error", "?????", "path?", "range?", "#value!", "#div/0!"),
+    *("missed", "mask", "masked", "error", "???", "?????", "path?", "range?", "#value!", "#div/0!"),
 }
 _NO_AMPLIFICATION = {
     *("undetermined", "undet", "undet.", "undetected", "notdetected", "nd", "n.d."),

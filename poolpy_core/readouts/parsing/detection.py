@@ -40,6 +40,13 @@ def find_layout(
     may_be_plates = wells or grid.cells.size <= _MOST_CELLS_OF_PLATES
     if may_be_plates and (by_well := _by_well(grid, sheets, labelled, labels, wells, hints)):
         return by_well
+    if wells and not labels.count(grid.cells[:_PREAMBLE_ROWS].ravel(), by_name=True):
+        numbered = labelled is not None and pool_column(labelled, labels, hints) is not None
+        if not numbered and len(grid.cells) > 1:
+            raise InputError(
+                f"{grid.source}: --wells needs results by well, and none were found. Export a "
+                "table with a column 'well', or a plate with its row letters and column numbers."
+            )
     layout = _by_name(grid, labelled, labels, hints)
     if hints.value_column is not None and not (layout and layout.pools_are_rows):
         raise InputError(
@@ -71,7 +78,7 @@ def _by_well(
         return None
     wells = wells or own_map(plates, labels, grid.source)
     is_column = listed and hints.value_column and listed.find(hints.value_column) is not None
-    if not results and not listed:
+    if not results and not (labelled and has_measure(labelled)):
         results = _unlabelled(grid, labels, is_mapped=wells is not None)
     if wells is None and results:
         raise InputError(

@@ -10,7 +10,7 @@ from ...errors import InputError, listing
 from ...tables import Grid, Table, label_key
 from ...tables.plates import PlateGrid, find_plate_grids, well_name
 from ...tables.well_maps import PLATE_NUMBER, Entry, drawn_entries
-from .cell_values import SPOT_COUNTS, is_result
+from .cell_values import SPOT_COUNTS, is_number, is_result
 from .layout import Hints, Layout
 from .pool_labels import PoolLabels
 from .well_map import WellMap
@@ -21,17 +21,17 @@ Sheets = Callable[[], dict[str, Grid]]
 _DESCRIBES_WELLS = re.compile(r"layout|platemap|wellid|conc/dil|dilution|^samples?$|^content$")
 _DERIVED = re.compile(
     r"blank|conc|mean|average|stddev|^sd$|cv\(?%|%cv|count$|size|area|ratio|delta|fit|curve|calc"
-    r"|pathlength|corrected|difference"
+    r"|pathlength|corrected|difference|^norm|^log|r-squared|exposure|dilution"
 )
 _EMPTY_CORNERS = ("", "<>", "row", "rows", "well", "wells")
 
 
 def all_plate_grids(grid: Grid, sheets: Sheets) -> list[PlateGrid]:
-    """The grids of a text file, or of all sheets of a workbook, with the sheet as a last title."""
+    """The grids of a text file, or of all sheets of a workbook."""
     if not grid.sheet:
         return find_plate_grids(grid)
     return [
-        plate._replace(above=(*plate.above, title))
+        plate._replace(sheet=title)
         for title, sheet in sheets().items()
         for plate in find_plate_grids(sheet)
     ]
@@ -50,7 +50,9 @@ def own_map(plates: list[PlateGrid], labels: PoolLabels, source: str) -> WellMap
 
 def holds_results(plate: PlateGrid, labels: PoolLabels) -> bool:
     texts = [cell.text for cell in plate.cells.values() if cell.text]
-    is_description = _DESCRIBES_WELLS.search(label_key(_measurement(plate)))
+    is_description = _DESCRIBES_WELLS.search(label_key(_measurement(plate))) or any(
+        label_key(title).rstrip(":") == "platemap" for title in plate.above
+    )
     are_results = 2 * sum(map(is_result, texts)) > len(texts)
     return are_results and not is_description and not _names_pools(plate, labels)
 
@@ -101,7 +103,7 @@ def _names_pools(plate: PlateGrid, labels: PoolLabels) -> bool:
 
 def _titles(plate: PlateGrid) -> list[str]:
     corner = "" if label_key(plate.corner) in _EMPTY_CORNERS else plate.corner
-    return [text for text in (plate.label, corner, *plate.above) if text]
+    return [text for text in (plate.label, corner, *plate.above, plate.sheet) if text]
 
 
 def _measurement(plate: PlateGrid) -> str:
@@ -109,17 +111,31 @@ def _measurement(plate: PlateGrid) -> str:
     titles = _titles(plate)
     if plate.label or (titles and titles[0] == plate.corner):
         return titles[0]
-    return next((title for title in titles if not re.search(r": |=", title)), "")[:60]
+    return next((title for title in titles if not re.search(r":\s|=", title)), "")[:60]
 
 
 def _chosen(plates: list[PlateGrid], hints: Hints, source: str) -> list[PlateGrid]:
     """The grids that the user named; or spot counts; or all that are not derived from others."""
     if hints.value_column is not None:
         return _named(plates, hints.value_column, source)
-    keys = [label_key(_measurement(plate)) for plate in plates]
-    spots = [plate for plate, key in zip(plates, keys, strict=True) if SPOT_COUNTS.search(key)]
-    raw = [plate for plate, key in zip(plates, keys, strict=True) if not _DERIVED.search(key)]
+    if hints.values != "binary":
+        # An unused plate map is a grid of dashes.
+        plates = [plate for plate in plates if _has_numbers(plate)] or plates
+    spots = [p for p in plates if any(SPOT_COUNTS.search(label_key(t)) for t in _titles(p))]
+    raw = [plate for plate in plates if not _is_derived(plate)]
     return spots or raw or plates
+
+
+def _has_numbers(plate: PlateGrid) -> bool:
+    texts = [cell.text for cell in plate.cells.values()]
+    return sum(map(is_number, texts)) > texts.count("-")
+
+
+def _is_derived(plate: PlateGrid) -> bool:
+    if _DERIVED.search(label_key(_measurement(plate))):
+        return True
+    is_calculated = any(label_key(line).startswith("calculated") for line in plate.above)
+    return is_calculated or bool(_DERIVED.search(label_key(plate.sheet)))
 
 
 def _named(plates: list[PlateGrid], wanted: str, source: str) -> list[PlateGrid]:

@@ -157,7 +157,7 @@ def _call_layout(
     if absent and first_round is None:
         raise InputError(f"{source}: there is no control {listing(absent)}. Check its name.")
     values, threshold = _kind_of_values(layout, options, notes)
-    _check_pools(layout, labels, roles, values)
+    missing = _check_pools(layout, labels, roles, values)
     numbers, cell_notes, warnings = read_results(layout, values, options.empty_is_negative)
     notes += cell_notes
     if layout.values == "ct" and values == "signal":
@@ -176,13 +176,18 @@ def _call_layout(
         _columns(frame, labels, roles, role)
         for role in (Role.POOL, Role.NEGATIVE_CONTROL, Role.POSITIVE_CONTROL)
     )
+    if missing:
+        pools = pd.concat([pools, pd.DataFrame(np.nan, pools.index, missing)], axis=1)
+        warnings.append(
+            f"{source} has no result for {listing(missing)}, so these are not measured."
+        )
     if skipped := pools.columns.intersection([labels.find(name) for name in ignore]).tolist():
         pools = pools * np.where(pools.columns.isin(skipped), np.nan, 1)
         notes.append(f"Left out, and so not measured: {listing(skipped)}.")
     if pools.columns.has_duplicates:
         most = pools.columns.value_counts().max()
         notes.append(f"Repeated rows or columns were taken as replicates, up to {most} of a pool.")
-    if values == "binary" and len(frame.columns) == len(design.pools):
+    if values == "binary" and len(frame.columns) + len(missing) == len(design.pools):
         marks = pools.to_numpy()
         found = Readouts(calls_table(marks == 1, ~np.isnan(marks), pools.index, pools.columns))
     else:
@@ -304,7 +309,10 @@ def _wells(layout: Layout, labels: PoolLabels) -> pd.DataFrame | None:
     return pd.DataFrame(rows, columns=["label", "pool", "plate", "well"], dtype=object)
 
 
-def _check_pools(layout: Layout, labels: PoolLabels, roles: dict[str, Role], values: str) -> None:
+def _check_pools(
+    layout: Layout, labels: PoolLabels, roles: dict[str, Role], values: str
+) -> list[str]:
+    """Refuse labels that do not fit the design. Return the pools whose mapped wells are absent."""
     source, part = layout.table.source, "row" if layout.pools_are_rows else "column"
     problems = Problems()
     if unknown := [label for label, role in roles.items() if role == Role.UNKNOWN]:
@@ -313,7 +321,14 @@ def _check_pools(layout: Layout, labels: PoolLabels, roles: dict[str, Role], val
             "or --ignore."
         )
     found = {labels.find_replicate(label) for label in layout.labels}
-    if missing := [pool for pool in labels.pools if pool not in found]:
+    missing = [pool for pool in labels.pools if pool not in found]
+    # An export may leave out the wells that were omitted, but hardly half the plate.
+    if layout.is_mapped and 2 * len(missing) >= len(labels.pools):
+        problems.add(
+            f"{source}: there is no result for the wells of {listing(missing)}. Check that --wells "
+            "describes this plate."
+        )
+    elif missing and not layout.is_mapped:
         problems.add(
             f"{source}: there is no {part} for the pool {listing(missing)}. Add one, and leave "
             "it empty if the pool was not measured."
@@ -327,6 +342,7 @@ def _check_pools(layout: Layout, labels: PoolLabels, roles: dict[str, Role], val
             f"replicates as '{doubled[0]} rep1' and '{doubled[0]} rep2'."
         )
     problems.raise_if_any()
+    return missing
 
 
 def _frame(

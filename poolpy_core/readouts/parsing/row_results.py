@@ -150,6 +150,9 @@ def mapped_layout(table: Table, wells: WellMap, labels: PoolLabels, hints: Hints
         notes.append(f"Each of the {len(in_order):,} plates was decoded on its own.")
     notes.insert(0, f"The pools' wells were taken from {wells.source}.")
     used = np.array(list(map(bool, names)), np.bool_)
+    if layout.targets:
+        # A well that was not set up in the software has neither a target nor a result.
+        used &= (np.array(layout.targets) != "") | (table.cells[:, layout.columns[0]] != "")
     return layout.rows(used)._replace(notes=(*notes, *layout.notes))
 
 

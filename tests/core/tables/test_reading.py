@@ -93,8 +93,8 @@ def test_commas_are_decimal_only_where_that_is_certain():
         ("", "the file is empty"),
         (" ,\n,\n", "the file is empty"),
         ('a,b\n1,"2\n3,4\n', "line 2: a quotation mark is not closed"),
-        ("a,b\n1," + "x" * 100_001, "line 2: a cell is longer than 100,000"),
-        ('a,b\n1,"' + "x" * 200_000, "line 2: a cell is longer than 100,000"),
+        pytest.param("a,b\n1," + "x" * 10_000_001, "line 2: a cell is longer than", id="long"),
+        pytest.param('a,b\n1,"' + "x" * 10_000_001, "line 2: a cell is longer than", id="open"),
         (b"\x89PNG\0\0\0", "this is not a table"),
         (gzip.compress(TEXT.encode(), mtime=0)[:-9], "cut short"),
         (b"PK\x03\x04 broken", "not a readable workbook"),
@@ -186,3 +186,9 @@ def test_a_damaged_workbook_gives_its_cells_or_a_message(place, damage, cut):
         assert cells(content) == ROWS
     except InputError as error:
         assert str(error).startswith("t.csv")
+
+
+@pytest.mark.parametrize("quote", [b"", b'"'])
+def test_a_cell_may_hold_a_long_list_of_identifiers(quote):
+    content = b"id\tP1\tIDs\nQ1\t5\t" + quote + b"123;" * 100_000 + quote + b"\n"
+    assert len(read_table(Upload("t.txt", content)).texts("IDs")[0]) == 400_000
