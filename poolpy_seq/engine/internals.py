@@ -15,7 +15,6 @@ from importlib.util import find_spec
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple, Protocol
 
-import git
 from snakemake import __version__
 from snakemake.cli import args_to_api, parse_args
 from snakemake.dag import DAG
@@ -78,6 +77,8 @@ def make_importable(workflow: Workflow) -> None:
 def _unpacked(rules_folder: SourceFile) -> Path:
     """The code at the module's commit, in the working directory so that cluster nodes see it."""
     if isinstance(rules_folder, LocalGitFile):
+        import git  # GitPython fails to import where there is no git.
+
         repository = git.Repo(rules_folder.repo_path)
     elif isinstance(rules_folder, HostingProviderFile):
         repository = rules_folder.hosted_repo.repo

@@ -11,6 +11,7 @@ from poolpy_seq.genome.reference import check_reference
 from poolpy_seq.project.assay_checks import INPUT_KEYS, TABLE_SIGNALS, check_assay
 from poolpy_seq.project.config import CheckedConfig
 from poolpy_seq.project.design_stage import design_from
+from poolpy_seq.reads.aligners import check_alignment
 from poolpy_seq.reads.libraries import Library
 
 logger = logging.getLogger(__name__)
@@ -122,6 +123,8 @@ def check_sequencing(
     if settings["signal"] not in TABLE_SIGNALS and config.is_sound("reference"):
         try:
             check_reference(reference)
+            if config.is_sound("align"):
+                check_alignment(settings)
         except InputError as error:
             problems.add(f"{config.source}: {error}")
     needed = INPUT_KEYS.get(section := settings["signal"])

@@ -21,7 +21,10 @@ def test_there_is_a_release_to_hold_to():
 
 @each_release
 def test_every_public_name_flag_key_and_default_is_still_there(release):
-    promised, current = set((release / "surface.txt").read_text().splitlines()), surface()
+    # Release 0.1.0's folder missed some of what its manual promised.
+    lists = [release / "surface.txt", *release.parent.glob(f"{release.name}.documented.txt")]
+    promised = {fact for path in lists for fact in path.read_text().splitlines()}
+    current = surface()
     assert promised - current == set()
     newly_required = {fact for fact in current - promised if fact.endswith("REQUIRED")}
     assert {fact for fact in newly_required if fact.split(":")[0] in promised} == set()
