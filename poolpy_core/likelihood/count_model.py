@@ -1,6 +1,5 @@
 """The noise model for counts: the levels of a set's sources add up in each pool."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -24,8 +23,9 @@ from .summit_offsets import SummitOffsets
 #: Scatter and gain spread, in logs, as in the pools that the PoolPy paper published.
 TYPICAL_SCATTER = 0.35
 TYPICAL_GAIN_SPREAD = 0.6
-_SWEEPS = 2
-_SETS_AT_ONCE = 2000
+_SETS_AT_ONCE = 1000
+# A change of log strength that calls for another sweep.
+_SETTLED = 0.25
 # Additions are scored at every third strength.
 _COARSE = 3
 # A log Bayes factor above which a pool must be explained before anything else is added.
@@ -91,17 +91,10 @@ class CountParameters:
     def membership(self) -> Singles:
         return self.codes.astype(np.float32)
 
-    @cached_property
-    def _pool_lists(self) -> tuple[Indices, Indices]:
-        return np.argsort(~self.codes, axis=1, kind="stable"), self.codes.sum(axis=1)
-
-    def pools_in_turn(self, sources: Indices) -> Iterator[tuple[Indices, Indices]]:
-        """The rows' first pools, then their second ones and so on, with the rows that have one."""
-        pools, counts = self._pool_lists
-        own_counts = counts[sources]
-        for turn in range(own_counts.max(initial=0)):
-            rows = np.flatnonzero(own_counts > turn)
-            yield rows, pools[sources[rows], turn]
+    def pools_of(self, sources: Indices) -> tuple[Indices, Indices, Indices]:
+        """Each row's number with each of its source's pools, and where each row's pools begin."""
+        rows, pools = np.nonzero(self.codes[sources])
+        return rows, pools, np.searchsorted(rows, np.arange(len(sources)))
 
 
 class CountModel:
@@ -171,44 +164,47 @@ class CountModel:
         sources that share no pool.
         """
         events, members = sets.events, sets.members
-        size = members.shape[1]
         heights = self._heights(members, sets.strengths)
-        strengths, corrections = np.empty(members.shape), np.empty(members.shape)
-        for place in [*range(size)] * min(size, _SWEEPS):
-            sources = members[:, place]
-            heights[:, place] = 0
-            prior = self.parameters.log_strength_priors[sources]
-            conditional = softmax(prior + self._conditional(events, members, heights, place))
-            modes = (np.arange(len(sets)), conditional.argmax(axis=1))
-            heights[:, place] = self.parameters.factors[sources] * self._strengths[modes[1], None]
-            strengths[:, place] = conditional @ self.grid.log_strengths
-            corrections[:, place] = prior[modes] - np.log(conditional[modes])
-
+        strengths, corrections = self._sweep(events, members, heights)
+        # Starting values that held leave nothing for a second sweep to change.
+        moved = (np.abs(strengths - sets.strengths)[:, 1:] > _SETTLED).any(axis=1)
+        if moved.any():
+            again = heights[moved]
+            strengths[moved], corrections[moved] = self._sweep(events[moved], members[moved], again)
+            heights[moved] = again
         scores = self._pool_scores(events, *self._totals(members, heights)).sum(axis=1, dtype=float)
-        scores += corrections.sum(axis=1)
+        scores += corrections
         if self.summits is None:
             return Sets(events, members, strengths, sets.offsets, scores)
         agreement, offsets = self.summits.score(events, heights)
         return Sets(events, members, strengths, offsets, scores + agreement)
 
-    def _conditional(
-        self, events: Indices, members: Indices, others: Singles, place: int
-    ) -> Singles:
-        """By set and strength, the log likelihood of one source's pools, given the `others`."""
-        parameters, sources = self.parameters, members[:, place]
-        scores = np.zeros((len(events), self.grid.strengths), np.float32)
-        rests, rest_scatters = self._totals(members, others)
-        for rows, pools in parameters.pools_in_turn(sources):
+    def _sweep(self, events: Indices, members: Indices, heights: Singles) -> tuple[Floats, Floats]:
+        """Move each source's `heights` to their conditional mode, in place.
+
+        Returns the conditional means, and the log ratio of prior to conditional at the modes.
+        """
+        parameters, numbers = self.parameters, np.arange(len(events))
+        strengths, corrections = np.empty(members.shape), np.zeros(len(events))
+        scatters = parameters.scatters[members]
+        for place, sources in enumerate(members.T):
+            heights[:, place] = 0
+            rows, pools, firsts = parameters.pools_of(sources)
+            others = heights[rows, :, pools]
+            rest, tallest = others.sum(axis=1, keepdims=True), others.argmax(axis=1)
             own = parameters.factors[sources[rows], pools, None] * self._strengths
-            rest = rests[rows, pools, None]
-            scatters = np.where(
-                own > rest,
-                parameters.scatters[sources[rows], None],
-                rest_scatters[rows, pools, None],
-            )
-            cells = self._cells(events[rows], pools)[:, None]
-            scores[rows] += self._look_up(cells, scatters, self.grid.steps(own + rest))
-        return scores
+            cells = self._cells(events[rows], pools)
+            starts = [self._starts(cells, scatters[rows, one])[:, None] for one in (place, tallest)]
+            places = np.where(own > rest, *starts)
+            own += rest
+            places += self.grid.steps(own)
+            prior = parameters.log_strength_priors[sources]
+            conditional = softmax(prior + np.add.reduceat(self.evidence.table.take(places), firsts))
+            modes = conditional.argmax(axis=1)
+            heights[:, place] = parameters.factors[sources] * self._strengths[modes, None]
+            strengths[:, place] = conditional @ self.grid.log_strengths
+            corrections += prior[numbers, modes] - np.log(conditional[numbers, modes])
+        return strengths, corrections
 
     def _heights(self, members: Indices, log_strengths: Floats) -> Singles:
         """By set, source and pool, the expected level. It is zero without a strength."""
@@ -233,8 +229,12 @@ class CountModel:
     def _cells(self, events: Indices, pools: Indices) -> Indices:
         return (events * self.evidence.table.shape[1] + pools) * len(SCATTERS)
 
+    def _starts(self, cells: Indices, scatters: Indices | int) -> Indices:
+        """Where the curves begin in the flattened table of evidence."""
+        return (cells + scatters) * len(self.grid.levels)
+
     def _look_up(self, cells: Indices, scatters: Indices | int, steps: NDArray) -> Singles:
-        return self.evidence.table.take((cells + scatters) * len(self.grid.levels) + steps)
+        return self.evidence.table.take(self._starts(cells, scatters) + steps)
 
 
 def strength_scores(
@@ -245,11 +245,8 @@ def strength_scores(
     scatter: int | None = None,
 ) -> Singles:
     """By row and strength, the log joint density of an event that has this source alone."""
-    scores = parameters.log_strength_priors[sources]
-    scatters = parameters.scatters[sources] if scatter is None else np.full(len(sources), scatter)
-    for rows, pools in parameters.pools_in_turn(sources):
-        steps = evidence.grid.unshifted + parameters.shifts[sources[rows], pools, None]
-        scores[rows] += evidence.table[
-            events[rows, None], pools[:, None], scatters[rows, None], steps
-        ]
-    return scores
+    rows, pools, firsts = parameters.pools_of(sources)
+    scatters = parameters.scatters[sources[rows], None] if scatter is None else scatter
+    steps = evidence.grid.unshifted + parameters.shifts[sources[rows], pools, None]
+    by_pool = evidence.table[events[rows, None], pools[:, None], scatters, steps]
+    return parameters.log_strength_priors[sources] + np.add.reduceat(by_pool, firsts)

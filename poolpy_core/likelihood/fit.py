@@ -35,7 +35,9 @@ from .selection import Selection
 from .signal import Floats, Signal
 from .summit_offsets import SummitOffsets
 
-_ITERATIONS = 8
+_ITERATIONS = 10
+# The iterations that search anew. The others only refit the sets that were probable.
+_SEARCHES = (0, 2, 5)
 # Bounds on the events that the model is fitted to: outright, times pools, and times sources.
 _MOST_EVENTS, _MOST_CELLS, _MOST_PAIRS = 8000, 130_000, 12_000_000
 _CELLS_AT_ONCE = 40_000
@@ -104,9 +106,13 @@ def fit_model(
     dilution_gains = parameters.pool_gains
     shares = np.append(np.ones(len(codes)), 0.1 * len(codes))
     prior = SetPrior.initial(shares, codes.shape[1], min(len(signal), searched / 4) / 2, searched)
-    for _ in range(_ITERATIONS):
+    for iteration in range(_ITERATIONS):
         model = CountModel(evidence, parameters, summits)
-        posterior = Posterior.infer(model, prior, model.inconsistent())
+        if iteration in _SEARCHES:
+            posterior = Posterior.infer(model, prior, model.inconsistent())
+            probable = posterior.probable_sets()
+        else:
+            posterior = Posterior.of(map(model.fit, probable), prior, model.inconsistent())
         rows = np.flatnonzero(
             (posterior.sizes == 1) & (posterior.probabilities > _LEAST_PROBABILITY)
         )
@@ -138,7 +144,11 @@ def _fit_gains(
     spreads = np.append(np.full(len(codes) - 1, parameters.gain_spread), _NONSPECIFIC_SPREAD)
     gains, variances = centres.copy(), np.broadcast_to(spreads[:, None] ** 2, codes.shape).copy()
     totals = strength_scores(evidence, parameters, alone.events, alone.sources)
-    for rows, pools in parameters.pools_in_turn(alone.sources):
+    all_rows, all_pools, starts = parameters.pools_of(alone.sources)
+    turns = np.arange(len(all_rows)) - starts[all_rows]
+    # Every source's first pool, then every source's second, and so on.
+    for turn in np.unique(turns):
+        rows, pools = all_rows[turns == turn], all_pools[turns == turn]
         sources = alone.sources[rows]
         curves = evidence.table[alone.events[rows], pools, parameters.scatters[sources]]
         steps = unshifted + parameters.shifts[sources, pools, None]

@@ -1,6 +1,6 @@
 """The posterior probability of each explanation of each event."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,12 +8,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .prior import Indices, SetPrior
-from .search import NoiseModel, search
+from .search import NoiseModel, Sets, search
 from .signal import Floats
 
 #: In `members`: an empty place, and the explanation that the pools follow no set.
 NOBODY, INCONSISTENT = -1, -2
-_LEAST_PROBABILITY = 1e-5
+_LEAST_PROBABILITY, _WORTH_REFITTING = 1e-5, 2e-3
 
 
 @dataclass(frozen=True)
@@ -35,12 +35,17 @@ class Posterior:
         cls, model: NoiseModel, prior: SetPrior, inconsistent: Floats, slack: Floats | float = 0.0
     ) -> "Posterior":
         """`inconsistent` is each event's log likelihood if its pools follow no set."""
-        count = len(model)
+        return cls.of(search(model, prior, slack), prior, inconsistent)
+
+    @classmethod
+    def of(cls, fitted: Iterable[Sets], prior: SetPrior, inconsistent: Floats) -> "Posterior":
+        """As if these were the only sets."""
+        count = len(inconsistent)
         zeros = np.zeros((count, 1))
         # Until they are normalised below, the probabilities are log odds.
         odds = inconsistent + np.log(prior.inconsistent)
         parts = [cls(np.arange(count), odds, np.full((count, 1), INCONSISTENT), zeros, zeros)]
-        for sets in search(model, prior, slack):
+        for sets in fitted:
             odds = sets.log_likelihoods + prior.log_weights(sets.members)
             parts.append(cls(sets.events, odds, sets.members, sets.strengths, sets.offsets))
         joined = cls.join(parts)
@@ -79,6 +84,16 @@ class Posterior:
     @property
     def is_inconsistent(self) -> NDArray[np.bool_]:
         return self.members[:, 0] == INCONSISTENT
+
+    def probable_sets(self) -> list[Sets]:
+        """By size, the sets that are worth fitting again after a small change of the model."""
+        events = np.unique(self.events)
+        found = [Sets.unfitted(events, np.zeros((len(events), 0), np.int64))]
+        sizes = np.where(self.probabilities > _WORTH_REFITTING, self.sizes, 0)
+        for size in np.unique(sizes[sizes > 0]).tolist():
+            own = self[sizes == size]
+            found.append(Sets.unfitted(own.events, own.members[:, :size], own.strengths[:, :size]))
+        return found
 
     def marginals(self) -> pd.DataFrame:
         """`event`, `source` and its `probability`, with its mean `strength` and `offset`."""

@@ -42,10 +42,10 @@ class Selection:
 
     def probabilities(self, parameters: CountParameters) -> Floats:
         """By source and strength."""
-        squares = np.full(parameters.strength_priors.shape, len(self.prominences) / 2)
-        for sources, pools in parameters.pools_in_turn(np.arange(len(squares))):
-            steps = self.grid.unshifted + parameters.shifts[sources, pools, None]
-            squares[sources] += self.prominences[pools[:, None], steps]
+        sources, pools, firsts = parameters.pools_of(np.arange(len(parameters.codes)))
+        steps = self.grid.unshifted + parameters.shifts[sources, pools, None]
+        squares = np.add.reduceat(self.prominences[pools[:, None], steps], firsts)
+        squares += len(self.prominences) / 2
         # The logistic curve that is nearest to a normal error of one.
         picked = 0.5 + 0.5 * np.tanh(0.85 * (np.sqrt(squares) - self.threshold))
         return np.maximum(picked, _LEAST_PROBABILITY)
