@@ -64,7 +64,7 @@ def _scan(
     summits = find_summits(counts, background, shape)
     landscape = Landscape(counts, background, summits)
 
-    clusters = landscape.clusters()
+    clusters = landscape.clusters((np.array(experiment.breaks) - origin) / shape.step - 0.5)
     firsts = landscape.first_summits_of_events(clusters)
     lasts = np.append(firsts[1:], len(clusters))[: len(firsts)] - 1
     heights = summits.sizes.sum(axis=1)

@@ -38,8 +38,8 @@ class Landscape:
     def excess(self, lows: Numbers, highs: Numbers) -> Floats:
         return self.counts.over(lows, highs) - self.expected.over(lows, highs)
 
-    def clusters(self) -> Numbers:
-        """For each summit, the first of those that it is joined to without a valley."""
+    def clusters(self, breaks: Floats) -> Numbers:
+        """For each summit, the first of those that it is joined to without a valley or break."""
         left, right = self.centres[:-1], self.centres[1:]
         third = (right - left) // 3
         tops = self.excess(self.centres - 2, self.centres + 3) / 5
@@ -51,6 +51,7 @@ class Landscape:
         lower = np.where(is_left_lower[:, None], tops[:-1], tops[1:])
         weights = np.maximum(lower, 0)
         is_high = (weights * between).sum(axis=1) >= _VALLEY * (weights * lower).sum(axis=1)
+        is_high &= np.diff(np.searchsorted(breaks, self.summits.positions)) == 0
         begins = np.append(True, ~is_high | (right - left > _WIDEST_GAP))[: len(self.centres)]
         return np.maximum.accumulate(np.where(begins, np.arange(len(begins)), 0))
 

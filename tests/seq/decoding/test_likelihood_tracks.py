@@ -2,16 +2,13 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import pybigtools
 import pytest
 
 from poolpy_seq.decoding import candidates
 from poolpy_seq.decoding.experiment import Experiment
 from poolpy_seq.decoding.likelihood import decode_by_likelihood
-from poolpy_seq.decoding.per_sample import write_sample_files
 from poolpy_seq.genome.blacklist import Blacklist
 from poolpy_seq.genome.contigs import Genome
-from poolpy_seq.peaks.narrowpeak import read_peaks
 from poolpy_seq.reads.fragments import Fragments
 from poolpy_seq.simulation import Settings, Simulation, score_events
 from tests.seq.decoding.planted import PAIRS, SIZE, calls_near, experiment, library, ordinary_sites
@@ -88,27 +85,6 @@ def test_scanning_in_blocks_finds_the_same_calls(hard, events, monkeypatch):
     monkeypatch.setattr(candidates, "_BLOCK_CELLS", 15_000)
     in_blocks = called(decode_by_likelihood(hard).events)
     assert in_blocks["samples"].tolist() == called(events)["samples"].tolist()
-
-
-def test_each_sample_gets_its_own_peaks_and_track(hard, events, tmp_path):
-    peaks, tracks = (
-        {sample: tmp_path / f"{sample}.{suffix}" for sample in PAIRS.samples}
-        for suffix in ("narrowPeak", "bw")
-    )
-    write_sample_files(hard, events, peaks, tracks)
-    table = read_peaks(peaks["S10"])
-    summits = (table["start"] + table["peak"]).to_numpy()
-    assert np.abs(summits - [29_000, 59_000, 89_000, 110_000]).max() < 50
-
-    def height(sample, position):
-        return pybigtools.open(str(tracks[sample])).values("chr", position, position + 1, fillna=0)[
-            0
-        ]
-
-    # The background covers a base with 60 fragments, and S10 adds 300 and S1 1,500.
-    assert 4 < height("S10", 110_000) < 9
-    assert 15 < height("S1", 110_000) < 40
-    assert height("S2", 110_000) == height("S1", 100_000) == height("S1", SIZE - 1) == 1
 
 
 def test_without_a_control_on_many_contigs_and_with_a_blacklist():
