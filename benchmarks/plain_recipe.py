@@ -1,17 +1,21 @@
-"""The `decode` target beside the paper's recipe run plainly: time, memory, disk and fragments.
+"""The `decode` target with each aligner, beside release 0.1.0 and the paper's recipe run plainly.
 
-The reads are simulated from the E. coli genome in POOLPY_TEST_DATA, whose repeats are what could
-make the two disagree. Without that folder the genome is random, and has none.
+The cases are real reads, simulated reads, and for memory the paper's size. All use the E. coli
+genome in POOLPY_TEST_DATA, whose repeats are what could make two ways disagree. Without that folder
+the genome is random and the real reads are left out. Exits 1 if a requirement is not met.
 """
 
 import argparse
+import compileall
 import os
 import re
 import shlex
+import shutil
+import subprocess
 import sys
 import tempfile
 import time
-from collections import Counter, defaultdict
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,9 +30,14 @@ from poolpy_core.tables import write_table
 from poolpy_seq.genome.contigs import Genome
 from poolpy_seq.genome.fasta import prepare_fasta
 from poolpy_seq.reads.fragments import Fragments
-from poolpy_seq.simulation import Settings
-from poolpy_seq.simulation.project_folder import simulate_project
+from poolpy_seq.simulation import Settings, Simulation, dna
+from poolpy_seq.simulation.project_folder import write_project
+from poolpy_seq.simulation.scoring import TOLERANCE, event_assignments, score_events
 
+ROOT = Path(__file__).resolve().parents[1]
+RELEASE = "519e8af"
+WAYS = ("bowtie2", "minimap2", "released", "plain")
+PAPER_PAIRS = 2_400_000
 DESIGN = Design([[int(bit) for bit in f"{number:04b}"] for number in range(1, 11)])
 GENOME_SIZE = 4_641_652
 DATA = Path(os.environ["POOLPY_TEST_DATA"]) if os.environ.get("POOLPY_TEST_DATA") else None
@@ -45,13 +54,19 @@ class Usage:
     memory: dict[str, int]
 
 
-def simulated_project(folder, pairs):
+def simulated_project(folder, pairs, as_reads=6):
+    """Six libraries. Those after the first `as_reads` are given as fragments."""
+    genome, bases = dna.read_fasta(DATA / GENOME) if DATA else (Genome({"a": GENOME_SIZE}), None)
     settings = Settings(depth=1000 * pairs / GENOME_SIZE, site_model="sparse")
-    simulate_project(folder, DESIGN, settings, "reads", DATA / GENOME if DATA else GENOME_SIZE)
+    simulation = Simulation(DESIGN, settings, genome, dna.readable_bins(bases) if DATA else None)
+    forms = dict.fromkeys(simulation.libraries, "fragments")
+    forms |= dict.fromkeys(simulation.libraries[:as_reads], "reads")
+    write_project(folder, simulation, forms, bases)
 
 
 def real_project(folder):
     """All eight libraries, in roles that are arbitrary."""
+    folder.mkdir()
     prepare_fasta(DATA / GENOME, folder / "genome.fa", folder / "genome.fa.fai")
     write_design(DESIGN, folder / "design.csv")
     pools, rows = iter(DESIGN.pools), []
@@ -87,13 +102,40 @@ def plain_recipe(sheet, cores):
     return "\n".join(["set -euo pipefail", *lines])
 
 
-def measure(command, folder, output):
+def released_code(folder):
+    folder.mkdir()
+    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+    subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+    return folder
+
+
+def run(way, project, code, cores):
+    """Run one way in a copy of the project, which is named after it."""
+    folder = shutil.copytree(project, project.with_name(way), copy_function=os.symlink)
+    if way == "plain":
+        recipe = plain_recipe(read_table(project / "libraries.tsv"), cores)
+        return measure(["bash", "-c", recipe], folder, "plain", code)
+    if way == "minimap2":
+        (folder / "config.yaml").unlink()
+        config = (project / "config.yaml").read_text()
+        (folder / "config.yaml").write_text(f"{config}\nalign: {{aligner: minimap2}}\n")
+    for package in code.glob("poolpy_*"):
+        compileall.compile_dir(package, quiet=1)
+    command = [sys.executable, "-m", "poolpy_cli", "run", "--cores", str(cores), "decode"]
+    return measure(command, folder, "results", code)
+
+
+def measure(command, folder, output, code):
     """Run a command in `folder`, watching its jobs, its `output` folder and its scratch space."""
     scratch = folder / f"{output}-scratch"
     for path in (scratch, folder / output):
         path.mkdir()
     search_path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    environment = os.environ | {"TMPDIR": str(scratch), "PATH": search_path}
+    environment = os.environ | {
+        "TMPDIR": str(scratch),
+        "PATH": search_path,
+        "PYTHONPATH": str(code),
+    }
     memory, disk, log = defaultdict(int), 0, folder / f"{output}.log"
     before, started = os.times(), time.monotonic()
     with log.open("w") as stream:
@@ -130,64 +172,122 @@ def disk_use(folder):
     return total
 
 
-def agreement(folder, libraries):
-    """How many fragments each way found, and how many both did."""
-    genome, counts = Genome.read(folder / "results/reference/genome.fa.fai"), Counter()
-    for name in libraries:
-        ours = Fragments.load(folder / f"results/fragments/{name}.npz")
-        with pysam.AlignmentFile(folder / f"plain/{name}.bam") as bam:
-            offsets = genome.offsets(bam.references).tolist()
-            lefts = (read for read in bam if read.is_proper_pair and read.template_length > 0)
-            theirs = np.fromiter(
-                (
-                    (offsets[read.reference_id] + read.reference_start) << 16 | read.template_length
-                    for read in lefts
-                ),
-                np.int64,
-            )
-        both = np.intersect1d(ours.starts << 16 | ours.lengths, theirs)
-        counts.update(workflow=len(ours), plain=len(theirs), both=len(both))
-    return counts
+def read_table(path):
+    return pd.read_csv(path, sep="\t", dtype={"samples": str, "chrom": str})
 
 
-def describe(name, usage):
+def fragment_keys(folder, library):
+    """A number for each fragment, from its start and its length."""
+    if folder.name != "plain":
+        ours = Fragments.load(folder / f"results/fragments/{library}.npz")
+        return ours.starts << 16 | ours.lengths
+    with pysam.AlignmentFile(folder / f"plain/{library}.bam") as bam:
+        offsets = np.cumsum([0, *bam.lengths]).tolist()
+        lefts = (read for read in bam if read.is_proper_pair and read.template_length > 0)
+        keys = (
+            (offsets[read.reference_id] + read.reference_start) << 16 | read.template_length
+            for read in lefts
+        )
+        return np.fromiter(keys, np.int64)
+
+
+def compare_fragments(ours, theirs):
+    """Whether they are the same."""
+    counts = np.zeros(3, dtype=int)
+    for library in read_table(ours / "libraries.tsv").library:
+        one, other = fragment_keys(ours, library), fragment_keys(theirs, library)
+        counts += len(one), len(other), len(np.intersect1d(one, other))
+    print(f"  fragments of {ours.name}, of {theirs.name}, and of both: {counts.tolist()}")
+    return len(set(counts)) == 1
+
+
+def compare_calls(ours, theirs):
+    def calls(folder):
+        assignments = event_assignments(read_table(folder / "results/decoded/events.tsv"))
+        return assignments[assignments["called"]].reset_index()
+
+    one, other = calls(ours), calls(theirs)
+    pairs = one.merge(other, on=["chrom", "sample"])
+    near = pairs[(pairs.summit_x - pairs.summit_y).abs() <= TOLERANCE]
     print(
-        f"{name}: {usage.wall:.0f} s, {usage.cpu:.0f} s of CPU, "
-        f"{usage.disk / 1e6:.0f} MB of disk at most",
-        flush=True,
+        f"  calls of {ours.name}: {len(one)}, of which {len(one) - near.index_x.nunique()} are not "
+        f"{theirs.name}'s; calls of {theirs.name}: {len(other)}, of which "
+        f"{len(other) - near.index_y.nunique()} are not {ours.name}'s"
     )
-    for rule, size in sorted(usage.memory.items()):
-        print(f"  {rule}: {size / 1e6:.0f} MB of memory at most", flush=True)
+
+
+def compare_accuracy(folder):
+    """Whether minimap2's F1 and precision are within 0.01 of Bowtie2's."""
+    truth, scores = read_table(folder / "project/truth.tsv"), []
+    for way in ("bowtie2", "minimap2"):
+        score = score_events(read_table(folder / way / "results/decoded/events.tsv"), truth)
+        print(f"  {way}: F1 {score.f1:.4f}, precision {score.precision:.4f}, {score}")
+        scores.append(np.array([score.f1, score.precision]))
+    return bool(np.all(np.abs(scores[0] - scores[1]) <= 0.01))
+
+
+def describe(usages):
+    plain = usages.get("plain")
+    for way, usage in usages.items():
+        line = f"  {way}: {usage.wall:.0f} s, {usage.cpu:.0f} s of CPU"
+        if plain and way != "plain":
+            line += f" ({usage.wall / plain.wall:.2f} and {usage.cpu / plain.cpu:.2f} of plain)"
+        print(f"{line}, {usage.disk / 1e6:.0f} MB of disk at most")
+        for rule, size in sorted(usage.memory.items()):
+            print(f"    {rule}: {size / 1e6:.0f} MB of memory at most")
+
+
+def requirements(folder, usages):
+    """Each requirement that these ways can show, and whether it is met."""
+    for way in usages.keys() & {"bowtie2", "minimap2"}:
+        yield f"no job above 2 GB with {way}", max(usages[way].memory.values()) <= 2e9
+    if "bowtie2" not in usages:
+        return
+    for way in usages.keys() & {"released", "plain"}:
+        yield f"the fragments of {way}", compare_fragments(folder / "bowtie2", folder / way)
+    if "released" in usages:
+        ours, released = usages["bowtie2"], usages["released"]
+        yield "no slower than released", ours.wall <= released.wall and ours.cpu <= released.cpu
+    if "minimap2" in usages:
+        compare_fragments(folder / "minimap2", folder / "bowtie2")
+        compare_calls(folder / "minimap2", folder / "bowtie2")
+        if folder.name == "simulated":
+            yield "minimap2's F1 and precision within 0.01", compare_accuracy(folder)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--pairs", type=int, default=433_000, help="in each of the six libraries")
-    parser.add_argument("--real", action="store_true", help="use the real E. coli reads instead")
+    cases = ["real"] * bool(DATA) + ["simulated", "paper"]
+    parser.add_argument("--cases", nargs="+", choices=cases, default=cases)
+    parser.add_argument("--ways", nargs="+", choices=WAYS, default=WAYS)
+    parser.add_argument("--pairs", type=int, default=433_000, help="in each simulated library")
     parser.add_argument("--cores", type=int, default=2)
-    parser.add_argument("--no-plain", action="store_true", help="measure the workflow alone")
+    parser.add_argument("--keep", type=Path, help="a new folder in which to leave the projects")
     options = parser.parse_args()
-    if options.real and not DATA:
-        parser.error("--real needs POOLPY_TEST_DATA")
+    makers = {
+        "real": real_project,
+        "simulated": lambda folder: simulated_project(folder, options.pairs),
+        # Libraries are aligned apart, so one shows the memory that each needs.
+        "paper": lambda folder: simulated_project(folder, PAPER_PAIRS, as_reads=1),
+    }
+    sys.stdout.reconfigure(line_buffering=True)
+    verdicts = []
     with tempfile.TemporaryDirectory() as temporary:
-        folder = Path(temporary)
-        if options.real:
-            real_project(folder)
-        else:
-            simulated_project(folder, options.pairs)
-        run = [sys.executable, "-m", "poolpy_cli", "run", "--cores", str(options.cores), "decode"]
-        ours = measure(run, folder, "results")
-        describe("workflow", ours)
-        print(f"  results: {disk_use(folder / 'results') / 1e6:.0f} MB at the end", flush=True)
-        if options.no_plain:
-            return
-        sheet = pd.read_csv(folder / "libraries.tsv", sep="\t")
-        plain = measure(["bash", "-c", plain_recipe(sheet, options.cores)], folder, "plain")
-        describe("plain recipe", plain)
-        print(f"ratio: {ours.wall / plain.wall:.2f} in time, {ours.cpu / plain.cpu:.2f} in CPU")
-        counts = agreement(folder, sheet.library)
-        either = counts["workflow"] + counts["plain"] - counts["both"]
-        print(f"fragments: {dict(counts)}; {counts['both'] / either:.4%} of all are in both")
+        code = dict.fromkeys(options.ways, ROOT)
+        if "released" in code:
+            code["released"] = released_code(Path(temporary, "code"))
+        for case in options.cases:
+            print(case)
+            folder = (options.keep or Path(temporary)).resolve() / case
+            folder.mkdir(parents=True)
+            makers[case](folder / "project")
+            ways = [way for way in code if case != "paper" or way in ("bowtie2", "minimap2")]
+            usages = {way: run(way, folder / "project", code[way], options.cores) for way in ways}
+            describe(usages)
+            for requirement, is_met in requirements(folder, usages):
+                print(f"  {'met' if is_met else 'NOT MET'}: {requirement}")
+                verdicts.append(is_met)
+    sys.exit(not all(verdicts))
 
 
 if __name__ == "__main__":

@@ -101,7 +101,7 @@ def test_minimap2_is_looked_for_first_and_aligns_a_small_library_in_one_job(lab,
     reference = {"fasta": lab.write("genome.fa", FASTA.encode())}
     configure(lab.folder, reference=reference, align={"aligner": "minimap2"})
     target = "results/aligned/A.bam"
-    for program in ("bash", "git", "samtools"):
+    for program in ("bash", "git", "which", "samtools"):
         (tmp_path / program).symlink_to(shutil.which(program))
     if not Path(sys.executable).with_name("minimap2").exists():
         printed = call([*POOLPY, "run", target], lab.folder, status=2, env={"PATH": str(tmp_path)})
