@@ -1,91 +1,88 @@
-"""Decoding a table of counts, feature by feature."""
+"""Decoding a table of features batch by batch, as a library sheet describes it."""
 
 import logging
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from poolpy_core import Design
-from poolpy_core.features.baseline import feature_signal, library_sizes
-from poolpy_core.likelihood.decoder import infer_counts
-from poolpy_core.likelihood.lone_peaks import Replicates
+from poolpy_core.features import DecodedFeatures
+from poolpy_core.features.feature_table import Assay
+from poolpy_core.features.libraries import Round
+from poolpy_core.features.table_decoding import decode_rounds
+from poolpy_core.likelihood.decoder import Direction
+from poolpy_core.tables import write_table
 from poolpy_seq.project.batches import AssayBatch, SheetRow, join_tables, split_batches
 
 logger = logging.getLogger(__name__)
 
-Direction = Literal["gain", "loss"]
-
-
-@dataclass(frozen=True)
-class DecodedFeatures:
-    features: pd.DataFrame
-    checks: pd.DataFrame
+_MOST_WARNINGS_OF_A_KIND = 5
 
 
 def decode_features(
     design: Design,
     sheet: Sequence[SheetRow],
-    counts: pd.DataFrame,
+    values: pd.DataFrame,
     *,
+    assay: Assay = "counts",
     direction: Direction = "gain",
     min_probability: float = 0.9,
     labels_checked: bool = False,
-    elsewhere: pd.DataFrame | None = None,
+    **options: Any,
 ) -> DecodedFeatures:
-    """A row for each feature in each batch. `counts` has a column for each library.
-
-    Its index describes the features, and becomes the table's first columns. `elsewhere` holds
-    counts that are not decoded, and only help to scale the libraries.
-    """
+    """`decode_rounds` with its `options`, and a row for each feature in each batch."""
     batches = split_batches(design, sheet)
-    scaling = counts if elsewhere is None else pd.concat([counts, elsewhere], ignore_index=True)
     parts = [
-        _decode_batch(one, counts, scaling, direction, min_probability, labels_checked)
-        for one in batches
+        decode_rounds(
+            batch.design,
+            values,
+            _rounds(batch, sheet, assay),
+            assay=assay,
+            direction=direction,
+            min_probability=min_probability,
+            labels_checked=labels_checked,
+            **options,
+        )
+        for batch in batches
     ]
-    checks = join_tables(batches, [part.checks for part in parts])
-    for message in checks["message"][checks["status"] == "warning"]:
-        logger.warning("%s", message)
-    features = join_tables(batches, [part.features for part in parts])
-    return DecodedFeatures(features.assign(design=design.fingerprint), checks)
+    for number, part in enumerate(parts):
+        part.features["design"] = design.fingerprint
+        part.assignments["row"] += number * len(values)
+    assignments = join_tables(batches, [part.assignments for part in parts])
+    decoded = DecodedFeatures(
+        join_tables(batches, [part.features for part in parts]),
+        assignments.sort_values("probability", ascending=False, kind="stable", ignore_index=True),
+        join_tables(batches, [part.checks for part in parts]),
+    )
+    _log_warnings(decoded.checks)
+    return decoded
 
 
-def _decode_batch(
-    batch: AssayBatch,
-    counts: pd.DataFrame,
-    scaling: pd.DataFrame,
-    direction: Direction,
-    min_probability: float,
-    labels_checked: bool,
-) -> DecodedFeatures:
-    names = [*(name for replicates in batch.pools.values() for name in replicates), *batch.controls]
-    pools = [[*map(names.index, replicates)] for replicates in batch.pools.values()]
-    controls = [*map(names.index, batch.controls)]
-    sign = 1 if direction == "gain" else -1
-    everything = scaling[names].to_numpy(float)
-    sizes, values = library_sizes(everything, controls, sign), counts[names].to_numpy(float)
-    signal = feature_signal(values, sizes, pools, controls, sign)
-    # For a loss, it is guard enough that replicates which disagree raise a feature's noise.
-    replicates = {
-        pool: Replicates(libraries, values[:, columns], sizes[columns])
-        for (pool, libraries), columns in zip(batch.pools.items(), pools, strict=True)
-        if len(columns) > 1 and direction == "gain"
-    }
-    decoded = infer_counts(
-        batch.design,
-        signal,
-        replicates=replicates,
-        min_probability=min_probability,
-        direction=direction,
-        depths=[everything[:, columns].sum() for columns in pools],
-        labels_checked=labels_checked,
-    ).checked(batch.design)
-    enrichment = pd.DataFrame(signal.enrichment, columns=list(batch.pools))
-    columns = [
-        counts.index.to_frame(index=False),
-        decoded.calls,
-        enrichment.add_prefix("enrichment_"),
-    ]
-    return DecodedFeatures(pd.concat(columns, axis=1), decoded.checks)
+def write_decoded(decoded: DecodedFeatures, paths: Mapping[str, str | Path]) -> None:
+    """`paths` names a file for each of the three tables."""
+    for name, table in vars(decoded).items():
+        write_table(table, paths[name])
+
+
+def _rounds(batch: AssayBatch, sheet: Sequence[SheetRow], assay: Assay) -> list[Round]:
+    """Counts share a baseline where they share controls. Intensities do so only within a round."""
+    round_of = {row["name"]: row.get("round", "") for row in sheet}
+    rounds: dict[object, Round] = {}
+    for pool, libraries in batch.pools.items():
+        controls, name = batch.pool_controls.get(pool, batch.controls), round_of[libraries[0]]
+        if assay == "intensities":
+            controls = [control for control in controls if round_of[control] == name]
+        key = name if assay == "intensities" else tuple(controls)
+        rounds.setdefault(key, Round({}, controls)).pools[pool] = libraries
+    return list(rounds.values())
+
+
+def _log_warnings(checks: pd.DataFrame) -> None:
+    """A large design can have thousands of samples without a feature."""
+    for check, rows in checks[checks["status"] == "warning"].groupby("check", sort=False):
+        for message in rows["message"][:_MOST_WARNINGS_OF_A_KIND]:
+            logger.warning("%s", message)
+        if (more := len(rows) - _MOST_WARNINGS_OF_A_KIND) > 0:
+            logger.warning("The table of checks has %s more %s warnings.", f"{more:,}", check)

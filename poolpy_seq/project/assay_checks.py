@@ -16,6 +16,16 @@ TABLE_SIGNALS = ("counts", "intensities")
 INPUT_KEYS = {"counts": "table", "intensities": "table", "regions": "bed"}
 
 
+def feature_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """What the decoding of a table or of regions takes from the config."""
+    signal = settings["signal"]
+    return {
+        "assay": "counts" if signal == "regions" else signal,
+        **{key: value for key, value in settings[signal].items() if key != INPUT_KEYS[signal]},
+        **{key: settings["decode"][key] for key in ("min_probability", "labels_checked")},
+    }
+
+
 def check_assay(settings: Mapping[str, Any], libraries: Sequence[Library], source: str) -> None:
     signal, problems = settings["signal"], []
     for assay, key in INPUT_KEYS.items():

@@ -1,7 +1,7 @@
-"""Coverage tracks as stand-in fragments, so that they are called and decoded like any library.
+"""Coverage tracks as pseudo-fragments, which are called and decoded like any library.
 
-A track does not say how many fragments made it, and that number decides what can be believed. It
-is recovered from the track's roughness: the fewer fragments, the more jagged it is.
+A track does not say how many fragments made it, and that number sets its counting noise. It is
+estimated from the track's roughness: the fewer fragments, the more jagged it is.
 """
 
 import json
@@ -24,14 +24,14 @@ logger = logging.getLogger(__name__)
 Values = Literal["coverage", "difference", "log2_ratio"]
 
 #: Background fragments per base. A smoothed track would otherwise claim any depth.
-_DEEPEST = 0.5
-#: Cut off at zero, a difference shows the background's swells without its troughs. They would
-#: pass for peaks if counting noise did not hide them.
-_DEEPEST_IF_CLIPPED = 0.08
+_MAX_DEPTH = 0.5
+#: Cut off at zero, a difference keeps the background's rises and loses its dips. The rises would
+#: be taken for peaks if counting noise did not hide them.
+_MAX_DEPTH_IF_CLIPPED = 0.08
 _MOST_FRAGMENTS = 30_000_000
 #: The depth that a subtracted control is taken to have had.
 _SUBTRACTED_DEPTH = 0.2
-_QUIET_SHARE = 0.8
+_BACKGROUND_SHARE = 0.8
 _NEIGHBOURHOOD = 21
 _LARGEST_LOG2 = 30
 
@@ -44,7 +44,7 @@ def import_track(
     fragment_length: int,
     outputs: tuple[str | Path, str | Path],
 ) -> None:
-    """Write the stand-in fragments and their summary. Several files, such as strands, are added."""
+    """Write the pseudo-fragments and their summary. Several files, such as strands, are added."""
     level = sum(_linear(read_track(path, genome), values, path) for path in paths)
     fragments = track_fragments(np.asarray(level), genome, fragment_length, values == "difference")
     warnings = []
@@ -75,7 +75,7 @@ def track_fragments(
     background, roughness = _background_and_roughness(level, is_clipped)
     # Coverage is a random walk, with a step at each of a fragment's two ends.
     rough_at_unit_depth = np.sqrt(2 * BIN) / fragment_length
-    deepest = _DEEPEST_IF_CLIPPED if is_clipped else _DEEPEST
+    max_depth = _MAX_DEPTH_IF_CLIPPED if is_clipped else _MAX_DEPTH
     if is_difference and level.any():
         restored = roughness * np.sqrt(_SUBTRACTED_DEPTH) / rough_at_unit_depth or 1.0
         level, background = np.maximum(level - background + restored, 0), restored
@@ -84,8 +84,8 @@ def track_fragments(
     if not background > 0:
         return Fragments.collect(starts[:0], ends[:0])
 
-    depth = (rough_at_unit_depth * background / roughness) ** 2 if roughness else deepest
-    count = round(min(min(depth, deepest) * areas[-1] / background, _MOST_FRAGMENTS))
+    depth = (rough_at_unit_depth * background / roughness) ** 2 if roughness else max_depth
+    count = round(min(min(depth, max_depth) * areas[-1] / background, _MOST_FRAGMENTS))
     quantiles = (np.arange(count) + 0.5) * (areas[-1] / max(count, 1))
     middles = np.interp(quantiles, areas, np.append(starts, genome.size)).astype(np.int64)
     lows, highs = genome.contig_bounds(middles)
@@ -99,7 +99,8 @@ def _linear(track: Floats, values: Values, path: str) -> Floats:
     if values == "log2_ratio":
         if track.max() > _LARGEST_LOG2:
             raise InputError(
-                f"{path} reaches {track.max():g}, which is no log2 ratio. Change 'tracks.values'."
+                f"{path} reaches {track.max():g}, which is too large for a log2 ratio. "
+                "Change 'tracks.values'."
             )
         return np.exp2(track)
     if values == "coverage" and track.min() < 0:
@@ -117,7 +118,11 @@ def _background_and_roughness(level: Floats, is_clipped: bool) -> tuple[float, f
     around = np.convolve(np.abs(level), np.ones(_NEIGHBOURHOOD), mode="same")[1:-1]
     if not (covered := around > 0).any():
         return 0.0, 0.0
-    quiet = covered & (around <= np.quantile(around[covered], _QUIET_SHARE))
-    seen = quiet & (level[:-2] > 0) & (level[1:-1] > 0) & (level[2:] > 0) if is_clipped else quiet
-    roughness = np.diff(level, 2)[seen if seen.any() else quiet].std()
-    return float(level[1:-1][quiet].mean()), float(roughness)
+    is_background = covered & (around <= np.quantile(around[covered], _BACKGROUND_SHARE))
+    seen = (
+        is_background & (level[:-2] > 0) & (level[1:-1] > 0) & (level[2:] > 0)
+        if is_clipped
+        else is_background
+    )
+    roughness = np.diff(level, 2)[seen if seen.any() else is_background].std()
+    return float(level[1:-1][is_background].mean()), float(roughness)

@@ -32,11 +32,23 @@ def test_counts(tmp_path):
     assert_mostly_found(score_features(read_tsv(tmp_path / "results/decoded/features.tsv"), truth))
 
 
+def test_intensities(tmp_path):
+    run(example(tmp_path, "intensities"))
+    truth = read_tsv(tmp_path / "truth.tsv")
+    assignments = read_tsv(tmp_path / "results/decoded/assignments.tsv")
+    calls = assignments[assignments["called"]]
+    right = calls.merge(truth, on=["feature", "sample"])
+    assert len(right) >= 0.95 * len(calls) and len(right) >= 0.6 * len(truth)
+    assert (tmp_path / "results/report.html").exists()
+
+
 def test_regions(tmp_path):
     run(example(tmp_path, "regions"), "decode")
     features = read_tsv(tmp_path / "results/decoded/features.tsv")
     events = features.assign(summit=features["start"] + 100)
     assert_mostly_found(score_events(events, read_tsv(tmp_path / "truth.tsv")))
+    assignments = read_tsv(tmp_path / "results/decoded/assignments.tsv")
+    assert assignments["start"].tolist() == features["start"][assignments["row"] - 1].tolist()
     signal = read_tsv(tmp_path / "results/decoded/signal.tsv")
     assert signal["feature"].equals(features["feature"]) and signal["control_1"].sum() > 0
 
@@ -79,7 +91,7 @@ def test_a_setting_that_would_go_unused_is_refused(tmp_path, monkeypatch, sectio
 
 def test_a_reference_of_20000_contigs(tmp_path):
     lengths = {f"scaffold_{n}": 2500 if n % 200 == 0 else 150 + n % 300 for n in range(20_000)}
-    settings = Settings(depth=40, sites_per_sample=10, noise=0.3, controls=1)
+    settings = Settings(site_model="sparse", depth=40, sites_per_sample=10, noise=0.3, controls=1)
     simulation = Simulation(Design(TWO_OF_THREE), settings, Genome(lengths))
     write_project(tmp_path, simulation, dict.fromkeys(simulation.libraries, "fragments"))
     run(tmp_path, "decode")

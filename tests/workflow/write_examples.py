@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.count_tables import simulate_counts
+from benchmarks.intensity_tables import DESIGN, simulate_intensities
 from poolpy_core import Design, write_design
 from poolpy_core.files import write_text
 from poolpy_core.tables import write_table
@@ -21,7 +22,9 @@ GENOME = Genome({"sim1": 60_000})
 
 
 def simulation(samples, seed, depth):
-    settings = Settings(depth=depth, sites_per_sample=2.5, noise=0.4, controls=1, seed=seed)
+    settings = Settings(
+        site_model="sparse", depth=depth, sites_per_sample=2.5, noise=0.4, controls=1, seed=seed
+    )
     return Simulation(Design(TWO_OF_FOUR, samples), settings, GENOME)
 
 
@@ -53,6 +56,19 @@ def write_counts(folder):
     sheet = pd.DataFrame(sheet).rename(columns={"name": "library"}).drop(columns="batch")
     write_table(sheet, folder / "libraries.tsv")
     write_table(pd.DataFrame(sorted(truth), columns=["feature", "sample"]), folder / "truth.tsv")
+
+
+def write_intensities(folder):
+    design = Design(DESIGN.matrix, [f"drug_{letter}" for letter in "ABCDEFGHIJKL"])
+    table, truth = simulate_intensities(design, 500, seed=0, changed=0.15)
+    write_design(design, folder / "design.csv")
+    table = table.fillna(0).add_prefix("LFQ intensity ").reset_index(names="Protein IDs")
+    table.insert(1, "Gene names", table["Protein IDs"].str.replace("protein_", "GENE"))
+    write_table(table, folder / "proteinGroups.txt")
+    sheet = pd.DataFrame({"library": design.pools, "role": "pool", "target": design.pools})
+    write_table(sheet, folder / "libraries.tsv")
+    rows = [(*pair, fold) for pair, fold in truth.items()]
+    write_table(pd.DataFrame(rows, columns=["feature", "sample", "strength"]), folder / "truth.tsv")
 
 
 def write_regions(folder):
@@ -97,6 +113,7 @@ def write_batches(folder):
 
 if __name__ == "__main__":
     write_counts(EXAMPLES / "counts")
+    write_intensities(EXAMPLES / "intensities")
     write_regions(EXAMPLES / "regions")
     write_tracks(EXAMPLES / "tracks")
     write_batches(EXAMPLES / "batches")

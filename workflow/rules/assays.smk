@@ -1,41 +1,46 @@
-# Other assays: a table of counts, given regions, or a track for each pool.
+# Other assays: a table of counts or intensities, given regions, or a track for each pool.
 
+from poolpy_seq.project.assay_checks import TABLE_SIGNALS, feature_settings
 from poolpy_seq.reads.chunking import any_of
 
 TRACKS = [stem for stem, one in project.libraries.items() if one.source == "track"]
+FEATURE_TABLES = {
+    name: f"results/decoded/{name}.tsv"
+    for name in ("features", "assignments", "checks")
+}
 
 
-if config["signal"] == "counts":
+if config["signal"] in TABLE_SIGNALS:
+    TABLE_RULE = {
+        "counts": "decode_count_table",
+        "intensities": "decode_intensity_table",
+    }[config["signal"]]
 
-    rule decode_count_table:
+    rule:
+        name:
+            TABLE_RULE
         input:
-            table=config["counts"]["table"],
-            design=rules.write_design.output.design,
+            table=config[config["signal"]]["table"],
+            design=project.design_file,
         output:
-            features="results/decoded/features.tsv",
-            checks="results/decoded/checks.tsv",
+            **FEATURE_TABLES,
         log:
-            "logs/decode_count_table.log",
+            f"logs/{TABLE_RULE}.log",
         benchmark:
-            "logs/benchmarks/decode_count_table.tsv"
+            f"logs/benchmarks/{TABLE_RULE}.tsv"
         conda:
             "../../envs/core.yaml"
         threads: 1
         resources:
-            mem_mb=memory(1500, per_input_mb=60),
-            runtime=minutes(15, per_input_gb=300),
+            mem_mb=memory(2000, per_input_mb=60),
+            runtime=minutes(20, per_input_gb=300),
         params:
             sheet=project.sheet("pool", "control"),
-            direction=config["counts"]["direction"],
-            min_probability=config["decode"]["min_probability"],
-            labels_checked=config["decode"]["labels_checked"],
-            code=code_digest(
-                "poolpy_core/likelihood", "poolpy_core/features", "poolpy_seq/decoding"
-            ),
+            settings=feature_settings(config),
         script:
-            "../scripts/decode_count_table.py"
+            "../scripts/decode_table.py"
 
-    targets.add("decode", rules.decode_count_table.output)
+    targets.add("decode", list(FEATURE_TABLES.values()))
 
 
 if config["signal"] == "regions":
@@ -43,16 +48,15 @@ if config["signal"] == "regions":
     rule decode_regions:
         input:
             bed=config["regions"]["bed"],
-            design=rules.write_design.output.design,
+            design=project.design_file,
             fai=rules.prepare_reference.output.fai,
             fragments=expand(
                 "results/fragments/{library}.npz",
                 library=project.stems("pool", "control"),
             ),
         output:
-            features="results/decoded/features.tsv",
+            **FEATURE_TABLES,
             signal="results/decoded/signal.tsv",
-            checks="results/decoded/checks.tsv",
         log:
             "logs/decode_regions.log",
         benchmark:
@@ -65,12 +69,7 @@ if config["signal"] == "regions":
             runtime=minutes(15, per_input_gb=10),
         params:
             sheet=project.sheet("pool", "control"),
-            direction=config["regions"]["direction"],
-            min_probability=config["decode"]["min_probability"],
-            labels_checked=config["decode"]["labels_checked"],
-            code=code_digest(
-                "poolpy_core/likelihood", "poolpy_core/features", "poolpy_seq/decoding"
-            ),
+            settings=feature_settings(config),
         script:
             "../scripts/decode_regions.py"
 

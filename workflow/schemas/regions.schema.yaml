@@ -6,6 +6,6 @@ properties:
     type: string
     format: file
   direction:
-    description: Whether a sample raises a region's count or lowers it.
-    enum: [gain, loss]
+    description: Whether a sample raises a region's count, lowers it, or may do either.
+    enum: [gain, loss, both]
     default: gain

@@ -2,7 +2,7 @@ from poolpy_job import running
 
 from poolpy_core import read_design
 from poolpy_core.tables import write_table
-from poolpy_seq.decoding.feature_stage import decode_features
+from poolpy_seq.decoding.feature_stage import decode_features, write_decoded
 from poolpy_seq.decoding.regions import count_regions, read_regions
 from poolpy_seq.genome.contigs import Genome
 from poolpy_seq.reads.fragments import Fragments
@@ -19,11 +19,8 @@ with running(snakemake):
         read_design(snakemake.input.design),
         sheet,
         counts,
-        direction=snakemake.params.direction,
-        min_probability=snakemake.params.min_probability,
-        labels_checked=snakemake.params.labels_checked,
         elsewhere=elsewhere,
+        **snakemake.params.settings,
     )
     write_table(counts.reset_index(allow_duplicates=True), snakemake.output.signal)
-    write_table(decoded.features, snakemake.output.features)
-    write_table(decoded.checks, snakemake.output.checks)
+    write_decoded(decoded, snakemake.output)

@@ -10,4 +10,4 @@ libraries: libraries.tsv
 
 counts:
   table: counts.tsv # raw counts; featureCounts' output can be given as it is
-  direction: gain # or loss, as in a drop-out screen
+  direction: gain # or loss, as in a drop-out screen, or both

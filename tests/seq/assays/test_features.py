@@ -4,7 +4,8 @@ import pytest
 
 from benchmarks.count_tables import DESIGN, DIRECTIONS, score_features, simulate_counts
 from poolpy_core import Design
-from poolpy_core.features.baseline import library_sizes
+from poolpy_core.features import decode_table
+from poolpy_core.features.count_baseline import library_sizes
 from poolpy_seq.decoding.feature_stage import decode_features
 
 
@@ -17,6 +18,42 @@ def test_features_go_to_the_samples_that_changed_them(kind, controls, precision)
     assert score.precision >= precision and score.recall >= 0.7
     assert features["feature"].tolist() == counts.index.tolist()
     assert set(features["design"]) == {DESIGN.fingerprint}
+
+
+def test_both_directions_are_decoded_at_once_with_the_strength_of_the_sample_alone():
+    rng = np.random.default_rng(0)
+    owners, means = np.arange(160) % 10, np.ones((800, 7))
+    # Each pool holds four samples, so a 21-fold gain in one of them raises it 6-fold.
+    means[:160, :5] += DESIGN.matrix[owners] * np.repeat([5, -0.8], 80)[:, None]
+    means *= rng.lognormal(6, 0.5, (800, 1)) * rng.lognormal(0, 0.1, means.shape)
+    counts = pd.DataFrame(rng.poisson(means), columns=[*DESIGN.pools, "a", "b"]).rename(index=str)
+    decoded = decode_table(DESIGN, counts, assay="counts", direction="both", controls=["a", "b"])
+    calls = decoded.assignments.query("called").sort_values("row")
+    assert calls["row"].tolist() == list(range(1, 161))
+    assert calls["sample"].tolist() == [DESIGN.samples[one] for one in owners]
+    assert calls["strength"][:80].median() == pytest.approx(21, rel=0.15)
+    assert calls["strength"][80:].median() == pytest.approx(0.2, rel=0.15)
+
+
+@pytest.mark.parametrize("assay", ["counts", "intensities"])
+def test_each_round_has_its_own_baseline(assay):
+    """The first round cannot tell S1 from S2, and the rounds' baselines are unrelated."""
+    codes = [[1, 1, 0, 0, 1, 1, 0], [1, 1, 0, 0, 0, 1, 1], [0, 0, 1, 1, 1, 0, 1]]
+    design, rng = Design(codes), np.random.default_rng(0)
+    rounds, owners = np.array([0, 0, 0, 0, 1, 1, 1, 0, 1]), np.arange(60) % 3
+    means = rng.lognormal(8, 1, (400, 2))[:, rounds] * rng.lognormal(0, 0.05, (400, 9))
+    means[:60, :7] *= 1 + 4 * design.matrix[owners]
+    table = pd.DataFrame(means.round(), columns=[*design.pools, "a", "b"])
+    roles = ["pool"] * 7 + ["control"] * 2
+    sheet = [
+        {"name": name, "role": role, "target": name, "batch": "", "round": "2" * number}
+        for name, role, number in zip(table, roles, rounds, strict=True)
+    ]
+    values = table if assay == "counts" else np.log(table)
+    options = {} if assay == "counts" else {"effects": "auto"}
+    decoded = decode_features(design, sheet, values, assay=assay, **options)
+    calls = decoded.assignments.query("called").sort_values("row")
+    assert calls["sample"].tolist() == [design.samples[one] for one in owners]
 
 
 def test_losses_are_not_read_as_the_other_samples_gains():
@@ -64,9 +101,13 @@ def test_each_batch_is_held_against_its_own_controls():
         DESIGN.samples + second.samples,
         DESIGN.pools + second.pools,
     )
-    features = decode_features(joined, sheet, pd.concat(tables, axis=1)).features
+    decoded = decode_features(joined, sheet, pd.concat(tables, axis=1))
+    features = decoded.features
     score = score_features(features, truth)
     assert score.precision >= 0.95 and score.recall >= 0.7
+    rows = features.iloc[decoded.assignments["row"] - 1]
+    for column in ("feature", "batch"):
+        assert rows[column].tolist() == decoded.assignments[column].tolist()
     assert features.groupby("batch")["enrichment_Q0"].count().to_dict() == {"b0": 0, "b1": 300}
 
 

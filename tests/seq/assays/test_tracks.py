@@ -60,7 +60,9 @@ def test_depth_is_recovered_whatever_the_scale(per_kb):
 
 @pytest.mark.parametrize("form", ["coverage", "ratio", "difference", "clipped"])
 def test_tracks_decode_nearly_as_well_as_their_fragments(form):
-    simulation = Simulation(DESIGN, Settings(sites_per_sample=8, depth=200, seed=5))
+    simulation = Simulation(
+        DESIGN, Settings(site_model="sparse", sites_per_sample=8, depth=200, seed=5)
+    )
     experiment, genome = simulation.experiment(), simulation.genome
     from_fragments = score_events(decode_by_likelihood(experiment).events, simulation.truth)
     levels = {name: coverage(one, genome) for name, one in experiment.libraries.items()}

@@ -1,4 +1,7 @@
-"""What a feature's count would be in a pool whose samples all leave it alone, and how surely."""
+"""The background of a table of counts: each feature's count in a pool that leaves it unchanged.
+
+`sign` is 1 where samples raise counts, -1 where they lower them, and 0 where they may do either.
+"""
 
 from collections.abc import Sequence
 
@@ -25,8 +28,7 @@ Groups = Sequence[Sequence[int]]
 def library_sizes(counts: Floats, controls: Sequence[int], sign: int) -> Floats:
     """Each library's scale, from the features that it leaves unchanged.
 
-    Totals would mislead, since what is gained takes reads from all else. `sign` is 1 for gain and
-    -1 for loss.
+    Totals would mislead, since what is gained takes reads from all else.
     """
     counts = counts[counts.any(axis=1)]
     if not len(counts):
@@ -35,9 +37,11 @@ def library_sizes(counts: Floats, controls: Sequence[int], sign: int) -> Floats:
     usual = logs[:, controls].mean(axis=1) if controls else np.median(logs, axis=1)
     # Not barcodes that some pools lack: their usual count would be that of a sample.
     totals = counts.sum(axis=0)
-    is_telling = counts[:, totals >= np.median(totals) / 2].min(axis=1) >= _WELL_COUNTED
-    if is_telling.sum() >= _ENOUGH_FEATURES:
-        logs, usual = logs[is_telling], usual[is_telling]
+    is_well_counted = counts[:, totals >= np.median(totals) / 2].min(axis=1) >= _WELL_COUNTED
+    if is_well_counted.sum() >= _ENOUGH_FEATURES:
+        logs, usual = logs[is_well_counted], usual[is_well_counted]
+    if not sign:
+        return np.exp(np.median(logs - usual[:, None], axis=0))
     return np.exp([sign * _centre_of_lowest(sign * (column - usual)) for column in logs.T])
 
 
@@ -52,18 +56,18 @@ def feature_signal(
         if controls:
             seen, exposure = counts[:, controls].sum(axis=1), sizes[list(controls)].sum()
         else:
-            unchanged = _like_the_least_changed(pooled, pool_sizes, noise, sign)
+            unchanged = _unchanged_pools(pooled, pool_sizes, noise, sign)
             seen, exposure = (pooled * unchanged).sum(axis=1), unchanged @ pool_sizes
         rates = ((seen + _PSEUDOCOUNT) / exposure)[:, None]
-        doubt = 1 / np.sqrt(seen + _PSEUDOCOUNT)[:, None]
-        signal = Signal(pooled, rates * pool_sizes, np.hypot(noise, doubt))
-        noise = _noise_by_level(signal, doubt, sign)
+        baseline_error = 1 / np.sqrt(seen + _PSEUDOCOUNT)[:, None]
+        signal = Signal(pooled, rates * pool_sizes, np.hypot(noise, baseline_error))
+        noise = _noise_by_abundance(signal, baseline_error, sign)
         if not controls:
             # Pools lie closer to their own mean than to the true one, which it also misses.
-            standing_in = np.maximum(unchanged.sum(axis=1, keepdims=True), 2)
-            noise *= np.sqrt((standing_in + 1) / (standing_in - 1))
-    noise = _with_own_scatter(noise, counts, sizes, [*pools, controls])
-    return Signal(pooled, signal.background, np.hypot(noise, doubt))
+            unchanged_pools = np.maximum(unchanged.sum(axis=1, keepdims=True), 2)
+            noise *= np.sqrt((unchanged_pools + 1) / (unchanged_pools - 1))
+    noise = _with_replicate_scatter(noise, counts, sizes, [*pools, controls])
+    return Signal(pooled, signal.background, np.hypot(noise, baseline_error))
 
 
 def _centre_of_lowest(values: Floats) -> float:
@@ -75,31 +79,35 @@ def _centre_of_lowest(values: Floats) -> float:
     return float(centre)
 
 
-def _like_the_least_changed(
-    pooled: Floats, sizes: Floats, noise: Floats, sign: int
-) -> NDArray[np.bool_]:
-    """Without controls, the pools that agree with the one furthest from the change stand in."""
+def _unchanged_pools(pooled: Floats, sizes: Floats, noise: Floats, sign: int) -> NDArray[np.bool_]:
+    """Without controls, the pools that agree with the least changed one, or with the median."""
     rates = (pooled + _PSEUDOCOUNT) / sizes
     errors = np.sqrt(1 / (pooled + _PSEUDOCOUNT) + np.minimum(noise, _MOST_NOISE_IN_AGREEING) ** 2)
+    if not sign:
+        middle = np.quantile(rates, 0.5, axis=1, method="lower", keepdims=True)
+        return abs(np.log(rates / middle)) <= _UNCHANGED * errors
     # A shallow pool is extreme by chance, so each is taken at its least extreme.
     anchor = (sign * np.log(rates) + 2 * errors).min(axis=1, keepdims=True)
     return sign * np.log(rates) - 2 * errors <= anchor
 
 
-def _noise_by_level(signal: Signal, doubt: Floats, sign: int) -> Floats:
+def _noise_by_abundance(signal: Signal, baseline_error: Floats, sign: int) -> Floats:
     """Scarce features scatter more than abundant ones, so each stratum has its own noise."""
-    unchanged = sign * signal.deviations < _UNCHANGED
-    doubts = np.broadcast_to(doubt, unchanged.shape)
+    unchanged = (sign * signal.deviations if sign else abs(signal.deviations)) < _UNCHANGED
+    baseline_errors = np.broadcast_to(baseline_error, unchanged.shape)
     order = np.argsort(signal.background.sum(axis=1), kind="stable")
-    noise = np.empty_like(doubt)
+    noise = np.empty_like(baseline_error)
     strata = int(np.clip(len(order) // _FEATURES_PER_STRATUM, 1, _MOST_STRATA))
     for rows in np.array_split(order, strata):
-        cells = (part[rows][unchanged[rows]] for part in (signal.counts, signal.background, doubts))
+        cells = (
+            part[rows][unchanged[rows]]
+            for part in (signal.counts, signal.background, baseline_errors)
+        )
         noise[rows] = estimate_noise(*cells)
     return noise
 
 
-def _with_own_scatter(noise: Floats, counts: Floats, sizes: Floats, groups: Groups) -> Floats:
+def _with_replicate_scatter(noise: Floats, counts: Floats, sizes: Floats, groups: Groups) -> Floats:
     """More noise for a feature whose replicates disagree more than its stratum's do."""
     squares, degrees = np.zeros_like(noise), 0
     for columns in (list(group) for group in groups if len(group) > 1):
