@@ -78,6 +78,7 @@ rule align_reads:
         or expand("results/downloads/{run}", run=part_of(wildcards).lane.accession),
         genome_index=INDEX,
         fai=rules.prepare_reference.output.fai,
+        checked=ancient(REFERENCE_CHECKED),
     output:
         bam=temp("results/parts/{library}/{part}.bam"),
         tally=temp("results/parts/{library}/{part}.npz"),
@@ -107,6 +108,7 @@ rule import_bam:
     input:
         bam=lambda wildcards: part_of(wildcards).lane.bam,
         fai=rules.prepare_reference.output.fai,
+        checked=ancient(REFERENCE_CHECKED),
     output:
         bam=temp("results/parts/{library}/{part}.bam"),
         tally=temp("results/parts/{library}/{part}.npz"),
@@ -171,6 +173,7 @@ rule align_reads_and_deduplicate:
         reads=lambda wildcards: library_of(wildcards).files,
         genome_index=INDEX,
         fai=rules.prepare_reference.output.fai,
+        checked=ancient(REFERENCE_CHECKED),
     output:
         **LIBRARY_FILES,
     log:
@@ -200,6 +203,7 @@ rule import_fragments:
     input:
         beds=lambda wildcards: library_of(wildcards).files,
         fai=rules.prepare_reference.output.fai,
+        checked=ancient(REFERENCE_CHECKED),
     output:
         fragments="results/fragments/{library}.npz",
         summary="results/fragments/{library}.json",
