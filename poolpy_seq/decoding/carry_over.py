@@ -41,13 +41,13 @@ _MIN_AT_EDGE, _MAX_OUTSIDE = 25, 0.1
 _MIN_EVENNESS = 0.5
 
 
-class _Span(NamedTuple):
+class Span(NamedTuple):
     start: int
     end: int
 
 
 #: By sample, where its own genes are on the genome's axis.
-OwnGenes = Mapping[str, Sequence[_Span]]
+OwnGenes = Mapping[str, Sequence[Span]]
 
 
 def flag_carry_over(experiment: Experiment, decoding: Decoding, genes: OwnGenes) -> Decoding:
@@ -99,7 +99,7 @@ def read_own_genes(samples: Sequence[str], path: str | Path, genome: Genome) -> 
     """
     genes = read_table(path)
     spans = genes.numbers([genes.require("start"), genes.require("end")]).astype(np.int64)
-    places = map(_Span._make, (spans + genome.offsets(genes.texts("chrom"))[:, None]).tolist())
+    places = map(Span._make, (spans + genome.offsets(genes.texts("chrom"))[:, None]).tolist())
     by_name = defaultdict(set)
     for place, name, gene_id in zip(
         places, genes.texts("gene"), genes.texts("gene_id"), strict=True
@@ -133,10 +133,10 @@ class _SamplePools:
         self._libraries = [experiment.libraries[name] for name in names]
         self._length = experiment.fragment_length
 
-    def is_on_gene(self, summit: int, genes: Sequence[_Span]) -> bool:
+    def is_on_gene(self, summit: int, genes: Sequence[Span]) -> bool:
         return any(self._fills(gene, summit) for gene in genes if gene.start <= summit < gene.end)
 
-    def _fills(self, gene: _Span, summit: int) -> bool:
+    def _fills(self, gene: Span, summit: int) -> bool:
         """Whether the fragments at a summit are those of a template, and not of a site."""
         starts, ends = self._fragments(gene.start - 3 * self._length, gene.end)
         is_inside = (starts >= gene.start - _SLACK) & (ends <= gene.end + _SLACK)
@@ -158,7 +158,7 @@ class _SamplePools:
                 found |= (block.start <= summits) & (summits < block.end)
         return found
 
-    def _stretches(self, calls: pd.DataFrame) -> Iterator[_Span]:
+    def _stretches(self, calls: pd.DataFrame) -> Iterator[Span]:
         """Runs of neighbouring calls, since one template may have become several events."""
         ordered = calls.sort_values("start")
         is_apart = ordered["start"] > ordered["end"].cummax().shift() + self._length
@@ -166,9 +166,9 @@ class _SamplePools:
         is_fit = (runs["end"] - runs["start"]).between(
             _MIN_BLOCK * self._length, _MAX_BLOCK * self._length
         )
-        return map(_Span._make, runs[is_fit].to_numpy().tolist())
+        return map(Span._make, runs[is_fit].to_numpy().tolist())
 
-    def _block(self, stretch: _Span) -> _Span | None:
+    def _block(self, stretch: Span) -> Span | None:
         starts, ends = self._fragments(stretch.start - 3 * self._length, stretch.end + self._length)
         if len(starts) < 2 * _MIN_AT_EDGE or (spread := np.std(ends - starts)) < _MIN_LENGTH_SPREAD:
             return None
@@ -176,7 +176,7 @@ class _SamplePools:
         low, high = stretch.start - self._length, stretch.end + self._length
         first, left_in, left_out = _sharpest_rise(starts, low, high, width)
         last, right_in, right_out = _sharpest_rise(-ends, -high, -low, width)
-        block = _Span(first, -last)
+        block = Span(first, -last)
         if block.end - block.start < _MIN_BLOCK * self._length:
             return None
         background = self._background(stretch)
@@ -189,7 +189,7 @@ class _SamplePools:
         is_even = min(quarters.min(), inside / width) >= _MIN_EVENNESS * quarters.mean()
         return block if is_even else None
 
-    def _background(self, around: _Span) -> float:
+    def _background(self, around: Span) -> float:
         """Fragments per base, in the lower of the two flanks."""
         gap, flank = 2 * self._length, 5 * self._length
         lows = around.start - gap - flank, around.end + gap

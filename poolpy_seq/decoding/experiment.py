@@ -23,7 +23,8 @@ class Experiment:
 
     `pools` names each pool's replicates among `libraries`, and `controls` the controls. A pool
     that only some of the controls serve, as in a later round, has those in `pool_controls`.
-    Summits on either side of one of the sorted `breaks` are never joined into one event.
+    `breaks` holds the sorted starts and ends of stretches that may be an expression template.
+    Summits on either side of one are never joined into one event.
     """
 
     design: Design
@@ -65,9 +66,13 @@ class Experiment:
         return CopyNumber.fit(self.genome, tracks, rates, len(self.design.pools), self._cell)
 
     def single_copy_midpoints(self) -> Iterator[Positions]:
-        """Each pool's midpoints, thinned so that its background is nowhere above `pool_rates`."""
+        """Each pool's midpoints without what would pass for very broad peaks.
+
+        Amplified regions are thinned to one copy, and the stretches between `breaks` are left out.
+        """
         for pool, midpoints in enumerate(self.pool_midpoints):
-            yield self.copy_number.thinned(midpoints, pool)
+            thinned = self.copy_number.thinned(midpoints, pool)
+            yield thinned[np.searchsorted(self.breaks, thinned) % 2 == 0]
 
     @cached_property
     def fragment_length(self) -> int:

@@ -15,11 +15,16 @@ from poolpy_core.likelihood import checks
 from poolpy_core.likelihood.signal import Floats
 from poolpy_core.names import split_names
 from poolpy_core.readouts import decode
+from poolpy_seq.decoding.bins import Flags
 from poolpy_seq.decoding.events import Decoding
 from poolpy_seq.decoding.experiment import Experiment, count_between
 from poolpy_seq.decoding.pool_peaks import summit_offsets
 from poolpy_seq.genome.contig_names import place_intervals
 from poolpy_seq.genome.contigs import Positions
+
+# Where a pool has this many times its controls' copies, MACS3 takes the background for a peak. The
+# peak then counts only if it is as far above the pool's own background.
+_MIN_FOLD = 1.5
 
 
 def decode_by_threshold(
@@ -46,6 +51,10 @@ def decode_by_threshold(
     np.add.at(votes, (voters["event"], voters["pool"]), 1)
     is_positive = 2 * votes >= [len(experiment.pools[pool]) for pool in design.pools]
 
+    starts, ends = found["start"].to_numpy(), found["end"].to_numpy()
+    enrichment, is_amplified = _enrichment(experiment, starts, ends)
+    is_positive &= ~is_amplified | (enrichment >= _MIN_FOLD)
+
     dropped = checks.shallow_pools(experiment.pool_rates)
     readouts = pd.DataFrame(is_positive, columns=design.pools, dtype="boolean")
     readouts[list(compress(design.pools, dropped))] = pd.NA
@@ -54,7 +63,6 @@ def decode_by_threshold(
 
     swaps = checks.likely_swaps(design.matrix[:, ~dropped], is_positive[:, ~dropped])
     findings = checks.Findings(experiment.pool_rates, is_positive, dropped, swaps)
-    enrichment = _enrichment(experiment, found["start"].to_numpy(), found["end"].to_numpy())
     return Decoding.assemble(experiment, found, enrichment, findings)
 
 
@@ -114,17 +122,22 @@ def _calls(decoded: pd.DataFrame) -> dict[str, object]:
     }
 
 
-def _enrichment(experiment: Experiment, starts: Positions, ends: Positions) -> Floats:
-    """Each pool's count over what its own depth, or the controls where higher, would give."""
+def _enrichment(experiment: Experiment, starts: Positions, ends: Positions) -> tuple[Floats, Flags]:
+    """By event and pool: the fold enrichment, and whether it has more copies than its controls.
+
+    The background is the pool's own, times the controls' bias where that is above one.
+    """
     pools = len(experiment.design.pools)
     copies = experiment.copy_number.at((starts + ends) // 2)
     exposure = (ends - starts)[:, None] * copies[:, :pools]
+    is_amplified = np.zeros(exposure.shape, dtype=bool)
     controls = zip(experiment.control_midpoints, experiment.control_sets.values(), strict=True)
     for track, (control, served) in enumerate(controls, start=pools):
+        is_amplified[:, served] = copies[:, served] >= _MIN_FOLD * copies[:, [track]]
         if rate := experiment.background_rate(control):
             bias = count_between(control, starts, ends) / (
                 (ends - starts) * rate * copies[:, track]
             )
             exposure[:, served] *= np.maximum(bias, 1)[:, None]
     counts = [count_between(midpoints, starts, ends) for midpoints in experiment.pool_midpoints]
-    return (np.column_stack(counts) + 1) / (exposure * experiment.pool_rates + 1)
+    return (np.column_stack(counts) + 1) / (exposure * experiment.pool_rates + 1), is_amplified

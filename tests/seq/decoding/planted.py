@@ -3,10 +3,12 @@
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 
 from poolpy_core import Design
 from poolpy_seq.decoding.experiment import Experiment
 from poolpy_seq.genome.contigs import Genome
+from poolpy_seq.peaks.narrowpeak import NARROW_PEAK, no_peaks
 from poolpy_seq.reads.fragments import Fragments
 
 SIZE = 200_000
@@ -41,6 +43,11 @@ def experiment(design, sites, *, controls=1, everywhere=(), genome=None, **chang
     libraries |= {name: library(rng) for name in names}
     pools = {pool: [pool] for pool in design.pools}
     return Experiment(design, genome or Genome({"chr": SIZE}), libraries, pools, names, **changes)
+
+
+def peaks(*intervals):
+    rows = [("chr", start, end, "", 0, ".", 5.0, 0, 0, 10) for start, end in intervals]
+    return pd.DataFrame(rows, columns=list(NARROW_PEAK)) if rows else no_peaks()
 
 
 def calls_near(events, centre, distance=100):

@@ -8,9 +8,10 @@ import pytest
 
 from poolpy_seq.decoding.library_checks import library_checks
 from poolpy_seq.decoding.likelihood import decode_by_likelihood
+from poolpy_seq.decoding.threshold import decode_by_threshold
 from poolpy_seq.genome.contigs import Genome
 from poolpy_seq.reads.fragments import Fragments
-from tests.seq.decoding.planted import PAIRS, SIZE, experiment, library, ordinary_sites
+from tests.seq.decoding.planted import PAIRS, SIZE, experiment, library, ordinary_sites, peaks
 
 START, END = 160_000, 180_000
 CONTIGS = Genome({"chr": START, "plastid": END - START, "rest": SIZE - END})
@@ -73,6 +74,14 @@ def test_a_region_that_may_be_a_broad_domain_gets_a_warning(genome, control, exp
 def test_a_broad_peak_is_not_copy_number(others, width):
     planted = experiment(PAIRS, [*others, (PAIRS.samples[0], 150_000, 2 * width, width)])
     assert (planted.copy_number.copies == 1).all()
+
+
+def test_the_threshold_method_does_not_call_a_peak_that_is_only_copy_number():
+    planted = amplified(experiment(PAIRS, []), [30, 25, 10, 12, 10, 10])
+    by_pool = dict.fromkeys(PAIRS.pools, peaks())
+    by_pool |= dict.fromkeys(PAIRS.pools[:2], peaks((1000, 1400), (START, END)))
+    events = decode_by_threshold(planted, by_pool).events
+    assert events["status"].tolist() == ["unique", "background"]
 
 
 def test_a_gradient_from_the_origin_of_replication_has_no_steps():

@@ -11,8 +11,7 @@ from poolpy_seq.decoding.per_sample import write_sample_files
 from poolpy_seq.decoding.pool_peaks import decode_pool_peaks
 from poolpy_seq.genome.contigs import Genome
 from poolpy_seq.peaks.narrowpeak import no_peaks, read_peaks
-from tests.seq.decoding.planted import SIZE, experiment
-from tests.seq.decoding.test_threshold import peaks
+from tests.seq.decoding.planted import SIZE, experiment, peaks
 
 # No sample of the first three has a pool to itself.
 DESIGN = Design([[1, 1, 0, 0], [1, 0, 1, 0], [0, 1, 1, 0], [0, 0, 1, 1]], "abcd")

@@ -1,7 +1,6 @@
 from itertools import compress
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from poolpy_core import Design, InputError
@@ -9,14 +8,9 @@ from poolpy_seq.decoding.threshold import decode_by_threshold
 from poolpy_seq.genome.blacklist import Blacklist
 from poolpy_seq.genome.contigs import Genome
 from poolpy_seq.peaks.macs3 import call_peaks
-from poolpy_seq.peaks.narrowpeak import NARROW_PEAK, no_peaks, read_peaks, write_peaks
+from poolpy_seq.peaks.narrowpeak import read_peaks, write_peaks
 from poolpy_seq.reads.fragments import Fragments
-from tests.seq.decoding.planted import experiment, library
-
-
-def peaks(*intervals):
-    rows = [("chr", start, end, "", 0, ".", 5.0, 0, 0, 10) for start, end in intervals]
-    return pd.DataFrame(rows, columns=list(NARROW_PEAK)) if rows else no_peaks()
+from tests.seq.decoding.planted import experiment, library, peaks
 
 
 def test_peaks_join_at_half_reciprocal_overlap_and_no_pattern_is_dropped(paper_design):
