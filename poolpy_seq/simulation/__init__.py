@@ -5,7 +5,6 @@ from poolpy_seq.simulation.real_sites import RealSites
 from poolpy_seq.simulation.scoring import (
     Score,
     judge_assignments,
-    judge_events,
     score_assignments,
     score_events,
     score_samples,
@@ -19,7 +18,6 @@ __all__ = [
     "SimulatedLibrary",
     "Simulation",
     "judge_assignments",
-    "judge_events",
     "score_assignments",
     "score_events",
     "score_samples",

@@ -15,7 +15,7 @@ from poolpy_seq.decoding.threshold import decode_by_threshold
 from poolpy_seq.peaks.macs3 import call_peaks
 from poolpy_seq.simulation.assay import Simulation
 from poolpy_seq.simulation.real_sites import RealSites
-from poolpy_seq.simulation.scoring import Score, event_assignments, mean_recall, score_samples
+from poolpy_seq.simulation.scoring import Score, mean_recall, score_samples
 from poolpy_seq.simulation.settings import Settings
 
 logger = logging.getLogger(__name__)
@@ -26,7 +26,7 @@ _LONGEST_GENOME = 5_000_000
 
 
 def candidate_designs(samples: int | Sequence[str]) -> dict[str, Design]:
-    """The fewest pools, the workflow's own choice, smaller pools, pairs resolved, and `robust`."""
+    """Binary, `auto`, one with smaller pools, one that resolves pairs, and `robust`."""
     chosen = choose_design(samples, for_peaks=True)
     smaller = max(1, int(chosen.design.pool_sizes.max()) * 3 // 4)
     requests: list[dict[str, Any]] = [
@@ -41,25 +41,19 @@ def candidate_designs(samples: int | Sequence[str]) -> dict[str, Design]:
     return {f"{one.method}-{len(one.design.pools)}": one.design for one in choices}
 
 
-def decode_events(experiment: Experiment, decoder: str, *, broad: bool = False) -> pd.DataFrame:
-    """The events that the workflow would give, with its default settings."""
+def decode_assignments(
+    experiment: Experiment, decoder: str, *, broad: bool = False
+) -> pd.DataFrame:
+    """The assignments that the workflow would give, with its default settings."""
     if decoder == "likelihood":
-        return decode_by_likelihood(experiment).events
+        return decode_by_likelihood(experiment).assignments
     controls = [experiment.libraries[name] for name in experiment.controls]
     peaks = {
         name: call_peaks(experiment.libraries[name], controls, experiment.genome, broad=broad)
         for replicates in experiment.pools.values()
         for name in replicates
     }
-    return decode_by_threshold(experiment, peaks).events
-
-
-def decode_assignments(
-    experiment: Experiment, decoder: str, *, broad: bool = False
-) -> pd.DataFrame:
-    events = decode_events(experiment, decoder, broad=broad)
-    claims = event_assignments(events)
-    return claims.assign(probability=events["probability"].to_numpy()[claims["row"]])
+    return decode_by_threshold(experiment, peaks).assignments
 
 
 def estimate_power(

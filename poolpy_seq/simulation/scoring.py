@@ -98,14 +98,6 @@ def judge_assignments(assignments: pd.DataFrame, truth: pd.DataFrame) -> NDArray
     return np.isin(np.arange(len(assignments)), matches["claim"])
 
 
-def judge_events(events: pd.DataFrame, truth: pd.DataFrame) -> pd.Series:
-    """Whether all of each event's `samples` bind there, whatever its status. NA if it has none."""
-    claims = event_assignments(events)
-    claims["right"] = judge_assignments(claims, truth)
-    verdicts = claims.groupby("row")["right"].all().astype("boolean")
-    return verdicts.reindex(range(len(events))).set_axis(events.index)
-
-
 def event_assignments(events: pd.DataFrame) -> pd.DataFrame:
     """A row for each sample that an event names. `row` is the event's position in the table."""
     columns = (events["chrom"], events["summit"], events["samples"].fillna(""), events["status"])
