@@ -2,7 +2,13 @@
 
 At --scale 1 it has 120 Mb in 7 contigs, 96 factors with 500 sites each, and 15 pools and 2 controls
 of 5 million fragments. Each scale shrinks genome, sites and fragments alike, so time per scale is
-constant if growth is linear. Run: python -m benchmarks.plant_genome --scale 0.25 1
+constant if growth is linear.
+
+python -m benchmarks.plant_genome                  scales 0.1 and 0.3, in about 5 minutes of CPU
+python -m benchmarks.plant_genome --scale 0.25 1   the full size
+
+MACS3 runs on one pool, since the likelihood decoder does not read its peaks. `--targets decode`
+runs it on all, and makes pool_peaks.tsv.
 """
 
 import argparse
@@ -25,6 +31,9 @@ from poolpy_seq.simulation.project_folder import TRUTH_FILE, write_project
 CONTIGS_MB = (30.5, 19.8, 23.5, 18.7, 26.98, 0.37, 0.15)
 FRAGMENTS, SAMPLES, SITES_PER_SAMPLE = 5_000_000, 96, 500
 MOST_MB = 4096
+# The most by which CPU time per scale may rise from one scale to the next.
+MOST_GROWTH = 1.25
+TARGETS = ["results/decoded/events.tsv", "results/peaks/P1.narrowPeak"]
 
 
 def simulate(folder, scale):
@@ -76,10 +85,12 @@ def measure(folder, scale, cores, targets):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--scale", type=float, nargs="+", default=[0.05, 0.1])
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("--scale", type=float, nargs="+", default=[0.1, 0.3])
     parser.add_argument("--cores", type=int, default=2)
-    parser.add_argument("--targets", nargs="+", default=["decode"])
+    parser.add_argument("--targets", nargs="+", default=TARGETS)
     options = parser.parse_args()
     rows = []
     for scale in sorted(options.scale):
@@ -90,6 +101,8 @@ def main():
     print(f"\n{table.to_string(index=False, float_format=lambda number: f'{number:.4g}')}")
     if table["largest_job_mb"].max() > MOST_MB:
         sys.exit(f"A job took more than {MOST_MB} MB.")
+    if (table["cpu_s_per_scale"] / table["cpu_s_per_scale"].shift()).max() > MOST_GROWTH:
+        sys.exit("CPU time grew faster than the genome.")
 
 
 if __name__ == "__main__":
