@@ -43,6 +43,7 @@ def align_reads(
     is_paired = len(opening[0] if opening else paths) == 2
     trimmer = Trimmer(settings.adapters) if _is_to_be_trimmed(opening, settings) else None
     share = islice(chain(opening, templates), chunk, None, chunks)
+    kind = ALIGNERS[settings.aligner]
     counts = Counts("reads", list(paths), max_insert=settings.max_insert)
     given, progress = 0, Progress(paths[0] + (f", chunk {chunk + 1} of {chunks}" * (chunks > 1)))
 
@@ -54,10 +55,11 @@ def align_reads(
                 counts.read_through += _estimate_read_through(batch, settings.adapters)
             kept = map(trimmer.trim, batch) if trimmer else batch
             # Trimming programs leave empty reads, and Bowtie2 can crash on them.
-            yield [template for template in kept if template and all(template)]
+            batch = [template for template in kept if template and all(template)]
+            counts.too_short += sum(len(template[0]) < kind.shortest_read for template in batch)
+            yield batch
             progress.reach(given, "pairs aligned" if is_paired else "reads aligned")
 
-    kind = ALIGNERS[settings.aligner]
     lines = kind(kind.index_files(index), settings, scratch, threads).align(batches(), is_paired)
     trimming = f"Trimmed {' and '.join(settings.adapters)} before alignment. " if trimmer else ""
     source = f"The index {index[0]}"

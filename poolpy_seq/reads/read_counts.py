@@ -23,6 +23,7 @@ _LOSSES = {
         "run into adapter, because their inserts are shorter than the reads, and are mostly lost. "
         "Set align.trim_adapters to true."
     ),
+    "too_short": "are too short for this aligner, and were lost. Set align.aligner to bowtie2.",
     "without_mate": (
         "are flagged as properly paired, but their mates are not in the file, so they were left "
         "out. Give the BAM file as it was before filtering, and use align.min_mapq."
@@ -98,8 +99,8 @@ def _lane_warnings(chunks: Sequence[Tally]) -> Iterator[str]:
         yield f"only {usable:,} of {reads:,} reads ({usable / reads:.1%}) gave a fragment. {fix}"
     for count, explanation in _LOSSES.items():
         lost = sum(getattr(chunk.counts, count) for chunk in chunks)
-        if count == "read_through":
-            lost = min(lost, reads - usable)  # An aligner that soft-clips keeps these reads.
+        if count in ("read_through", "too_short"):
+            lost = min(lost, reads - usable)  # These may have aligned all the same.
         if lost >= _LEAST_REPORTED * reads:
             yield f"{lost / reads:.0%} of reads {explanation}"
     yield from _insert_warnings(chunks, usable)

@@ -36,6 +36,8 @@ class Counts:
     on_other_contigs: int = 0
     #: An estimate of the untrimmed reads that run into adapter.
     read_through: int = 0
+    #: Reads that are shorter than the aligner reliably finds.
+    too_short: int = 0
     trimmed: int | None = None
     #: None where the reads came already aligned.
     max_insert: int | None = None

@@ -21,6 +21,8 @@ class Aligner(ABC):
     #: Memory for each base of the genome, while indexing and while aligning.
     index_bytes_per_base: ClassVar[float]
     align_bytes_per_base: ClassVar[float]
+    #: Shorter reads may fail to align though they match exactly.
+    shortest_read: ClassVar[int] = 0
 
     def __init__(
         self, index: Sequence[Path], settings: AlignSettings, scratch: Path, threads: int

@@ -21,6 +21,7 @@ class Minimap2(Aligner):
     name = program = index_program = "minimap2"
     index_name = "genome.mmi"
     index_bytes_per_base, align_bytes_per_base = 10, 7
+    shortest_read = 45
 
     def align(self, batches: Iterable[Sequence[Template]], is_paired: bool) -> Iterator[bytes]:
         command = [

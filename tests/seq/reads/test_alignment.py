@@ -349,3 +349,11 @@ def test_twenty_thousand_contigs(tmp_path):
     names = ["c0", "c12345", "c19999"]
     pairs = [(contigs[name][:50], reverse_complement(contigs[name])[:50]) for name in names]
     assert lab.finish(lab.align(lab.lane(pairs))).rows == [(name, 0, 70, 1) for name in names]
+
+
+def test_reads_that_are_too_short_for_minimap2_are_reported(lab):
+    reads = [CONTIGS["chr1"][100 * n :][: 30 if n < 3 else 50] for n in range(10)]
+    paths = [lab.write("a.fq", fastq(reads))]
+    (warning,) = lab.finish(lab.align(paths, aligner="minimap2")).summary["warnings"]
+    assert "30% of reads are too short for this aligner" in warning
+    assert lab.finish(lab.align(paths)).summary["warnings"] == []
