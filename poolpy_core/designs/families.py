@@ -16,8 +16,10 @@ from .code import NO_POOL, Words
 from .draws import uniform
 from .methods.robust_peaks import roomier_codes
 from .options import Option
+from .sample_names import SAMPLE_LABELS
 from .swaps import every_swap_shows
 
+_LABELS = ("family", "tf family")
 _NO_FAMILY = {"", "-", "na", "n/a", "nan", "none", "unknown"}
 _STEPS = 2_000
 # Families that can be kept apart come before those that are too large to be.
@@ -37,11 +39,9 @@ def read_families(source: Source) -> list[str] | None:
     list of str or None
         Each sample's family, which is empty if it has none. None if there is no such column.
     """
-    grid = read_grid(source, ["family"])
-    if grid.cells.shape[1] == 1:
-        return None
-    table = grid.with_header(["family"])
-    return None if table.find("family") is None else table.texts("family")
+    table = read_grid(source, SAMPLE_LABELS).with_header(SAMPLE_LABELS)
+    has_both = table.find(*SAMPLE_LABELS) is not None and table.find(*_LABELS) is not None
+    return table.texts(*_LABELS) if has_both else None
 
 
 class Families:

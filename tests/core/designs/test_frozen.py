@@ -1,6 +1,6 @@
 """The same request gives the same design in every release, because people have pipetted them.
 
-When one of these fails, fix the code. Lines are added to this list, and never changed.
+When one of these fails, fix the code. Lines are added to these lists, and never changed.
 """
 
 import pytest
@@ -61,8 +61,39 @@ RELEASED = [
     (50, {"max_positives": 2, "method": "dorfman"}, "3deb63fe8f3a"),
     (50, {"max_positives": 2, "method": "hierarchical"}, "37a5a7912f78"),
 ]
+ROBUST = [
+    (4, {"for_peaks": True}, "9a55dd7f1d18"),
+    (8, {"for_peaks": True}, "c330fbf2ed03"),
+    (10, {"for_peaks": True}, "00b773d4758d"),
+    (11, {"for_peaks": True}, "9ed44f00cddd"),
+    (14, {"for_peaks": True}, "f1bf2efd5631"),
+    (17, {"for_peaks": True}, "c10c8abc3fe7"),
+    (28, {"for_peaks": True}, "0623ea082156"),
+    (96, {"for_peaks": True}, "fa4f441d0b27"),
+    (1000, {"for_peaks": True}, "852248da4b59"),
+    (10, {"for_peaks": True, "max_pool_size": 3}, "69b858259284"),
+    (96, {"for_peaks": True, "max_pool_size": 6}, "9de1775090c7"),
+    (500, {"for_peaks": True, "max_pools_per_sample": 2}, "575e99daca94"),
+    (28, {"for_peaks": True, "max_positives": 3}, "aaa37c196466"),
+    (96, {"for_peaks": True, "prevalence": 0.005}, "686873a84236"),
+    (10, {"for_peaks": True, "families": list("AAABB-----")}, "872bfaca2b4a"),
+    (28, {"for_peaks": True, "families": list("AAAAABBB--------------------")}, "0d1269ccfca2"),
+    (28, {"for_peaks": True, "families": list("ABABABCCCCCCCCCCCC----------")}, "5c52dd670df8"),
+    (3, {"max_positives": 1}, "7f7f8df8282c"),
+    (96, {"max_positives": 1}, "e68552322f75"),
+    (96, {"max_positives": 2}, "7cbc244b58a6"),
+    (1000, {"max_positives": 3}, "4a221867d850"),
+    (96, {"prevalence": 0.005}, "bda7b34d9de3"),
+    (96, {"max_positives": 1, "pool_errors": 1}, "6dd63f976f59"),
+    (96, {"max_positives": 2, "max_pool_size": 12}, "387078040541"),
+]
 
 
 @pytest.mark.parametrize(("samples", "settings", "fingerprint"), RELEASED)
 def test_released_designs_never_change(samples, settings, fingerprint):
     assert choose_design(samples, **settings).design.fingerprint == fingerprint
+
+
+@pytest.mark.parametrize(("samples", "settings", "fingerprint"), ROBUST)
+def test_robust_designs_never_change(samples, settings, fingerprint):
+    assert choose_design(samples, method="robust", **settings).design.fingerprint == fingerprint
