@@ -1,11 +1,16 @@
 PYTHON ?= python3
 CORES ?= $(shell getconf _NPROCESSORS_ONLN)
 BIN := $(CURDIR)/.venv/bin
-PIP := "$(BIN)/python" -m pip install --quiet
+INSTALL := "$(BIN)/python" .ci/install
 PYTEST := "$(BIN)/python" -m pytest
+FOR_INSTALL_TESTS := bwa git
+FOR_SLURM_TESTS := sbatch:slurm-wlm munged:munge ip:iproute2
 export PATH := $(BIN):$(PATH)
+# Container images often set this. Every job would then compile the same modules again.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo install lint format test test-conda test-install test-opentrons test-slurm browser
+.PHONY: demo install lint format test test-conda test-deployments test-install test-opentrons
+.PHONY: test-slurm browser
 
 demo: install
 	test -f demo/config.yaml || "$(BIN)/poolpy" init demo --example demo
@@ -28,18 +33,26 @@ format: .venv/installed-dev
 	"$(BIN)/snakefmt" Snakefile workflow
 
 test: install browser .venv/installed-dev
+	@.ci/programs minimap2
 	$(PYTEST) -n $(CORES) --dist loadgroup -m "not (conda or install or opentrons or slurm)"
 
 test-conda: install .venv/installed-dev
+	@.ci/programs minimap2
 	$(PYTEST) -m conda tests/workflow
 
 test-install: install .venv/installed-dev
-	@.ci/programs bwa git
+	@.ci/programs $(FOR_INSTALL_TESTS)
 	$(PYTEST) -m install tests/workflow
 
 test-slurm: install .venv/installed-dev
-	@.ci/programs --apt sbatch:slurm-wlm munged:munge ip:iproute2
+	@.ci/programs --apt $(FOR_SLURM_TESTS)
 	$(PYTEST) -m slurm tests/workflow
+
+# The three above side by side, since each leaves a core idle for much of its time.
+test-deployments: install .venv/installed-dev
+	@.ci/programs minimap2 $(FOR_INSTALL_TESTS)
+	@.ci/programs --apt $(FOR_SLURM_TESTS)
+	$(PYTEST) -n $(CORES) --dist loadfile -m "conda or install or slurm" tests/workflow
 
 # The vendor's package pins other versions of our dependencies, so it lives apart.
 test-opentrons: .venv/installed-dev .venv-opentrons/bin/opentrons_simulate
@@ -56,14 +69,13 @@ browser:
 
 .venv/installed: pyproject.toml | .venv/bin/python
 	@.ci/programs --apt cc:build-essential /usr/include/zlib.h:zlib1g-dev || echo "Trying without them."
-	@test -x .venv/bin/macs3 || echo "Installing. The first time, MACS3 compiles for 5 to 10 minutes; pip keeps its wheel for the next."
-	$(PIP) --editable ".[app]"
+	@$(INSTALL) app
 	@touch $@
 
 .venv/installed-dev: .venv/installed
-	$(PIP) --editable ".[app,dev,slurm]"
+	@$(INSTALL) app dev slurm
 	@touch $@
 
 .venv-opentrons/bin/opentrons_simulate:
 	$(PYTHON) -m venv .venv-opentrons
-	.venv-opentrons/bin/python -m pip install --quiet opentrons==9.0.0
+	.venv-opentrons/bin/python -m pip install --quiet --no-compile opentrons==9.0.0

@@ -12,3 +12,4 @@ dependencies:
   - dnaio=1.2
   - xopen=2.0
   - cutadapt=5.1
+  - python-calamine=0.6

@@ -14,3 +14,4 @@ dependencies:
   - pybigtools=0.2.4
   - python-calamine=0.6
   - xopen=2.0
+  - samtools=1.24

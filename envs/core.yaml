@@ -7,3 +7,5 @@ dependencies:
   - pandas=2.2
   - python-calamine=0.6
   - pyyaml=6.0
+  - jinja2=3.1
+  - jsonschema=4.23

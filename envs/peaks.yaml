@@ -9,3 +9,4 @@ dependencies:
   - scipy=1.15
   - pybigtools=0.2.4
   - xopen=2.0
+  - python-calamine=0.6

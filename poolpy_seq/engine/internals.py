@@ -11,6 +11,7 @@ import tempfile
 import zipfile
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple, Protocol
@@ -30,7 +31,7 @@ TESTED_VERSION = "9.27"
 # What is replaced or overridden below. If one were renamed, our version would silently not run.
 _OVERRIDDEN = {
     Workflow: ("_prepare_dag",),
-    DAG: ("update_needrun", "register_running", "finish"),
+    DAG: ("update_needrun", "bfs", "register_running", "finish"),
     Reason: ("updated_input", "_updated_input", "input_changed", "code_changed", "params_changed"),
 }
 
@@ -240,7 +241,8 @@ class Invocation:
             steps = dict(_steps(unjudged, ours))
             for job, step in steps.items():
                 dag._reason[job] = _FixedReason(judge.changes(step), workflow.rerun_triggers)
-            await plan(*args, **kwargs)
+            with _looking_past_ancient_inputs(dag):
+                await plan(*args, **kwargs)
             if is_real:
                 for job, step in steps.items():
                     judge.planned(step, will_run=dag.needrun(job))
@@ -265,14 +267,36 @@ class Invocation:
             dag.register_running, dag.finish = begin_and_start, record_and_finish
 
 
+@contextmanager
+def _looking_past_ancient_inputs(dag: Any) -> Iterator[None]:
+    """Snakemake examines no job below one that will run, expecting that all of them will run too.
+
+    Those that take its output as `ancient` will not, and so would stay out of date.
+    """
+    search = dag.bfs
+    follows = {
+        job: {
+            consumer: files
+            for consumer, files in dag.depending[job].items()
+            if not all(file.is_ancient for file in files)
+        }
+        for job in dag.jobs
+    }
+    dag.bfs = lambda _, *jobs: search(follows, *jobs)
+    try:
+        yield
+    finally:
+        dag.bfs = search
+
+
 def _steps(jobs: Iterable[Any], rules: set[Any]) -> Iterator[tuple[Job, Step]]:
     """The jobs of these rules, groups unpacked. Files in remote storage are left to Snakemake."""
     for job in (one for item in jobs for one in (item if item.is_group() else [item])):
         rule, files = job.rule, [*job.input, *job.output]
         if rule in rules and job.output and not any(file.is_storage for file in files):
             script = _path(rule.basedir.join(rule.script)) if rule.script else None
-            inputs, outputs = tuple(map(str, job.input)), tuple(map(str, job.output))
-            params = job.non_derived_params
+            inputs = tuple(str(file) for file in job.input if not file.is_ancient)
+            params, outputs = job.non_derived_params, tuple(map(str, job.output))
             yield job, Step(script, rule.shellcmd, params, inputs, outputs)
 
 

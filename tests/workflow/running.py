@@ -41,7 +41,8 @@ def install(venv, *words):
     if not (venv / "bin").exists():
         call([sys.executable, "-m", "venv", "--without-pip", venv], venv.parent)
     pip = [sys.executable, "-m", "pip", "--python", venv / "bin/python"]
-    call([*pip, "install", "--quiet", "--no-compile", *words], venv.parent)
+    wheels = ["--find-links", Path(sys.prefix, "wheels")]  # MACS3, as `make` has compiled it.
+    call([*pip, "install", "--quiet", "--no-compile", *wheels, *words], venv.parent)
 
 
 def tiny_project(folder, samples="abc", pools=None, form="fragments", **settings):

@@ -1,6 +1,5 @@
 """Each rule's environment holds what the rule uses. No test here solves bioconda's packages."""
 
-import ast
 import os
 import re
 import shlex
@@ -13,14 +12,13 @@ import pytest
 import yaml
 from rattler import MatchSpec
 
+from poolpy_seq.engine.imports import imported_names, reached_from
 from poolpy_seq.simulation.demo import write_demo
 from tests.workflow import stand_in_conda
 from tests.workflow.running import POOLPY, ROOT, call, tables
 
 PACKAGE_OF = {"yaml": "pyyaml", "python_calamine": "python-calamine", "isal": "xopen"}
 PACKAGE_OF["markupsafe"] = "jinja2"
-BIOCONDA = {"bedtools", "bowtie2", "cutadapt", "dnaio", "macs3", "meme", "multiqc", "samtools"}
-BIOCONDA |= {"pybedtools", "pybigtools", "pysam"}
 SPECS = sorted(ROOT.glob("envs/*.yaml"))
 RULES = {
     rule.split(":")[0]: rule
@@ -35,35 +33,13 @@ def packages(spec):
     }
 
 
-def source_of(module):
-    stem = ROOT / module.replace(".", "/")
-    return next(
-        (path for path in (stem / "__init__.py", stem.with_suffix(".py")) if path.exists()), None
-    )
-
-
-def imported_on_loading(path):
-    for node in ast.parse(path.read_bytes()).body:
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            package = path.relative_to(ROOT).parts[: -node.level] if node.level else ()
-            module = ".".join([*package, *filter(None, [node.module])])
-            yield from (f"{module}.{alias.name}" for alias in node.names)
-
-
 def outside_packages(script):
-    """What the script needs in order to start, through every module of ours that it reaches."""
-    seen, waiting, needed = set(), [script], set()
-    while waiting:
-        for module in imported_on_loading(waiting.pop()):
-            parts = module.split(".")
-            if not parts[0].startswith("poolpy_"):
-                needed.add(parts[0])
-            ours = {source_of(".".join(parts[:end])) for end in range(1, len(parts) + 1)}
-            waiting += ours - seen - {None}
-            seen |= ours
-    return {PACKAGE_OF.get(name, name.lower()) for name in needed - sys.stdlib_module_names}
+    """What the script can import, also inside functions, through every module that it reaches."""
+    files = [script, ROOT / "workflow/scripts/poolpy_job.py"]
+    files += [module for path in files for module in reached_from(path)]
+    names = {name.split(".")[0] for path in files for name in imported_names(path)}
+    foreign = {name for name in names - sys.stdlib_module_names if not name.startswith("poolpy_")}
+    return {PACKAGE_OF.get(name, name.lower()) for name in foreign}
 
 
 @pytest.mark.parametrize("spec", SPECS, ids=lambda path: path.stem)
@@ -72,6 +48,7 @@ def test_an_environment_is_pinned_and_used(spec):
     # Not `nodefaults`: conda 26.7 asks the server for it as a channel, and stops if there is none.
     assert content["channels"] == ["conda-forge", "bioconda"]
     assert all(MatchSpec(line, strict=True).version for line in content["dependencies"])
+    assert packages(spec) <= set().union(*stand_in_conda.CHANNELS.values())
     assert any(spec.name in rule for rule in RULES.values())
 
 
@@ -87,12 +64,25 @@ def test_a_rule_states_its_needs_and_its_environment_holds_its_imports(name):
             assert outside_packages(ROOT / "workflow" / script) <= packages(ROOT / spec)
 
 
+@pytest.mark.parametrize(
+    ("channel", "pin"), [("conda-forge", "macs3=3.0.4"), ("bioconda", "requests=2.32")]
+)
+def test_the_stand_in_refuses_a_package_that_the_channels_lack(channel, pin, tmp_path):
+    (spec := tmp_path / "env.yaml").write_text(f"channels: [{channel}]\ndependencies: [{pin}]")
+    with pytest.raises(SystemExit, match=f"PackagesNotFoundError: {pin.partition('=')[0]}"):
+        stand_in_conda.create(spec, tmp_path / "env")
+
+
 @pytest.mark.conda
 @pytest.mark.skipif(not shutil.which("micromamba"), reason="micromamba is not installed")
 @pytest.mark.parametrize("spec", SPECS, ids=lambda path: path.stem)
 def test_the_pins_from_conda_forge_can_be_solved(spec, tmp_path):
     pins = yaml.safe_load(spec.read_text())["dependencies"]
-    pins = [pin for pin in pins if MatchSpec(pin).name.normalized not in BIOCONDA]
+    pins = [
+        pin
+        for pin in pins
+        if MatchSpec(pin).name.normalized in stand_in_conda.CHANNELS["conda-forge"]
+    ]
     solve = ["micromamba", "create", "--dry-run", "--yes", "--prefix", tmp_path / "env"]
     printed = call([*solve, "--override-channels", "--channel", "conda-forge", *pins], tmp_path)
     assert "+ pandas" in printed
@@ -112,7 +102,7 @@ def with_conda(bare_snakemake, repository, tmp_path_factory):
     (programs / "conda").unlink(missing_ok=True)
     (programs / "conda").write_text(f'#!/bin/sh\nPATH="$STAND_IN_PROGRAMS" exec {command} "$@"\n')
     (programs / "conda").chmod(0o755)
-    (programs / "activate").write_text('export PATH="$1/bin:$PATH" CONDA_PREFIX="$1"\n')
+    (programs / "activate").write_text(stand_in_conda.ACTIVATE)
     env = {"PATH": str(programs), "STAND_IN_PROGRAMS": os.environ["PATH"]}
     snakemake = [bare_snakemake, "--cores", "2", "--conda-prefix", base / "envs"]
     return lambda folder, *words: call(

@@ -5,14 +5,25 @@ import re
 import shutil
 import signal
 import subprocess
+import sys
 import time
 
+import pandas as pd
 import pytest
 
 from poolpy_core.names import file_stem
 from poolpy_core.tables import read_table
 from poolpy_seq.simulation.scoring import score_events
-from tests.workflow.running import POOLPY, configure, read_tsv, run, tables, tiny_project
+from tests.workflow.running import (
+    POOLPY,
+    ROOT,
+    call,
+    configure,
+    read_tsv,
+    run,
+    tables,
+    tiny_project,
+)
 
 SAMPLES = ["001", "../σ70 $(touch x)", "NA"]
 POOLS = ["1e5", "a/b; {c}", "-lac I.1"]
@@ -77,6 +88,74 @@ def test_a_changed_setting_reruns_only_what_it_bears_on(finished, tmp_path):
     configure(tmp_path, decode={"min_probability": 0.99})
     rerun = planned_rules(finished, "--configfile", tmp_path / "config.yaml", "decode", "peaks")
     assert rerun == {"decode", "decode_events"}
+
+
+def copy_of(finished, tmp_path):
+    """With new dates in no useful order, and without Snakemake's own records."""
+    folder = tmp_path / "copy"
+    shutil.copytree(finished, folder, ignore=shutil.ignore_patterns(".snakemake"))
+    for age, path in enumerate(sorted(folder.rglob("*"))):
+        os.utime(path, (1e9 - age, 1e9 - age))
+    return folder
+
+
+def edit_sheet(folder, edit):
+    sheet = edit(pd.read_csv(folder / "libraries.tsv", sep="\t", dtype=str, na_filter=False))
+    sheet.to_csv(folder / "libraries.tsv", sep="\t", index=False)
+
+
+def planned_jobs(folder, target):
+    """Each job that plain Snakemake would run, as its rule and the library, if it has one."""
+    snakemake = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "workflow/Snakefile"]
+    jobs = re.split(r"^(?:local)?rule ", call([*snakemake, "-n", target], folder), flags=re.M)[1:]
+    return {(job.split(":")[0], *re.findall(r"wildcards: library=([^,\n]+)", job)) for job in jobs}
+
+
+def libraries_of(folder):
+    """Each library's stem and file, pools first."""
+    sheet = pd.read_csv(folder / "libraries.tsv", sep="\t", dtype=str, na_filter=False)
+    return [(file_stem(row.library), folder / row.fragments) for row in sheet.itertuples()]
+
+
+@shares_a_run
+def test_a_copied_project_with_touched_and_moved_inputs_is_up_to_date(finished, tmp_path):
+    folder = copy_of(finished, tmp_path)
+    (folder / "data").rename(folder / "moved")
+    edit_sheet(folder, lambda sheet: sheet.replace("^data/", "moved/", regex=True))
+    for path in [*folder.glob("moved/*"), folder / "genome.fa"]:
+        path.touch()
+    assert planned_jobs(folder, "all") == set()
+
+
+@shares_a_run
+def test_swapped_files_and_a_new_kind_of_source_rerun_those_libraries(finished, tmp_path):
+    folder = copy_of(finished, tmp_path)
+    (first, a), (second, b), (third, _), (control, _) = libraries_of(folder)
+    for source, target in ((a, tmp_path / "spare"), (b, a), (tmp_path / "spare", b)):
+        source.rename(target)
+    (folder / "third.bam").touch()
+    os.utime(folder / "third.bam", (0, 0))
+
+    def third_as_bam(sheet):
+        sheet.loc[2, "fragments"] = ""
+        return sheet.assign(bam=["", "", "third.bam", ""])
+
+    edit_sheet(folder, third_as_bam)
+    planned = planned_jobs(folder, "decode")
+    assert {("import_fragments", first), ("import_fragments", second)} < planned
+    assert {("import_bam", third), ("decode_events",)} < planned
+    assert not {("import_fragments", control), ("prepare_reference",)} & planned
+
+
+@shares_a_run
+def test_a_project_whose_raw_files_are_archived_decodes_again(finished, tmp_path):
+    folder = copy_of(finished, tmp_path)
+    shutil.rmtree(folder / "data")
+    shutil.rmtree(folder / "results/decoded")
+    printed = run(folder, "decode")
+    assert "fragments of an earlier run are used" in printed
+    assert "call_peaks" not in printed
+    assert tables(folder) == tables(finished)
 
 
 @shares_a_run

@@ -107,6 +107,13 @@ def test_snakemakes_flags_keep_their_meaning(toy):
     assert toy(UP_TO_DATE, "--forceall") == [True, "begin", "finish"], CHANGED
 
 
+def test_a_job_is_examined_though_the_maker_of_its_ancient_input_runs(toy):
+    check = 'rule check:\n    output: "checked"\n    shell: "touch {output}"\n'
+    Path("Snakefile").write_text(TOY.replace('"in"', '"in", ancient("checked")') + check)
+    Path("checked").touch()
+    assert toy(UP_TO_DATE._replace(code=True), "--touch").count("finish") == 2, CHANGED
+
+
 def test_a_job_that_fails_is_not_recorded_as_finished(toy):
     Path("Snakefile").write_text(TOY.replace('{output}"', '{output}; false"'))
     assert toy(UP_TO_DATE._replace(code=True), succeeds=False) == [True, "begin"], CHANGED
