@@ -59,8 +59,3 @@ def _bytes(path: Path) -> int:
     Snakemake takes the error for a file not yet made as a sign to ask again later.
     """
     return sum(map(_bytes, path.iterdir())) if path.is_dir() else path.stat().st_size
-
-
-def code_digest(*parts: str) -> str:
-    """Obsolete: every rule now follows its code by itself."""
-    return ""

@@ -87,7 +87,7 @@ def test_a_changed_setting_reruns_only_what_it_bears_on(finished, tmp_path):
     shutil.copy(finished / "config.yaml", tmp_path)
     configure(tmp_path, decode={"min_probability": 0.99})
     rerun = planned_rules(finished, "--configfile", tmp_path / "config.yaml", "decode", "peaks")
-    assert rerun == {"decode", "decode_events"}
+    assert rerun == {"decode", "decode_events", "decode_pool_peaks"}
 
 
 def copy_of(finished, tmp_path):
@@ -113,8 +113,9 @@ def planned_jobs(folder, target):
 
 def libraries_of(folder):
     """Each library's stem and file, pools first."""
-    sheet = pd.read_csv(folder / "libraries.tsv", sep="\t", dtype=str, na_filter=False)
-    return [(file_stem(row.library), folder / row.fragments) for row in sheet.itertuples()]
+    sheet = read_table(folder / "libraries.tsv")
+    rows = zip(sheet.texts("library"), sheet.texts("fragments"), strict=True)
+    return [(file_stem(name), folder / path) for name, path in rows]
 
 
 @shares_a_run

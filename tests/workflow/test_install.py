@@ -49,9 +49,11 @@ def test_from_a_git_url(venv, repository, tmp_path):
     [
         '"{repository}/workflow/Snakefile"',
         '"git+file://{repository}/workflow/Snakefile@v1"',
+        '"git+file://{repository}/Snakefile@v1"',
+        'github("lab/poolpy-workflow", path="Snakefile", tag="v1", host="git.invalid")',
         'github("lab/poolpy-workflow", path="workflow/Snakefile", tag="v1", host="git.invalid")',
     ],
-    ids=["path", "git", "github"],
+    ids=["path", "git", "git, top folder", "github, top folder", "github"],
 )
 def test_as_a_module_where_only_snakemake_is_installed(
     snakefile, bare_snakemake, repository, tmp_path

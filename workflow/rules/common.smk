@@ -8,7 +8,7 @@ min_version("9.20")
 internals = workflow.source_path("../../poolpy_seq/engine/internals.py")
 runpy.run_path(internals)["make_importable"](workflow)
 
-from poolpy_seq.engine.rules import Targets, code_digest, memory, minutes
+from poolpy_seq.engine.rules import Targets, memory, minutes
 from poolpy_seq.engine.session import Session
 from poolpy_seq.project.assay_checks import TABLE_SIGNALS
 
