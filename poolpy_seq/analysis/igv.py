@@ -9,7 +9,6 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 import pandas as pd
 
 from poolpy_core.files import write_text
-from poolpy_seq.analysis.stage_outputs import calls
 
 _COLOURS = {"pool": "31,110,140", "single": "196,120,40", "control": "130,130,130"}
 _SAMPLE_COLOUR = "40,130,90"
@@ -43,11 +42,10 @@ def write_session(path: str | Path, fasta: str, tracks: Iterable[Track], locus: 
     write_text(path, tostring(session, encoding="unicode", xml_declaration=True) + "\n")
 
 
-def strongest_locus(events: pd.DataFrame) -> str:
-    called = calls(events)
-    if called.empty:
+def strongest_locus(peaks: pd.DataFrame) -> str:
+    if peaks.empty:
         return "All"
-    event = called.iloc[called["strength"].argmax()]
+    event = peaks.iloc[peaks["strength"].argmax()]
     return f"{event['chrom']}:{max(event['start'] - _FLANK, 1)}-{event['end'] + _FLANK}"
 
 

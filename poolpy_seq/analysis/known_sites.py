@@ -15,7 +15,7 @@ from poolpy_core.errors import InputError, listing
 from poolpy_core.tables import parse_number, read_table
 from poolpy_seq.analysis.overlap import overlapping
 from poolpy_seq.genome.compressed import open_text
-from poolpy_seq.genome.contig_names import place_intervals
+from poolpy_seq.genome.contig_names import on_reference, place_intervals
 from poolpy_seq.genome.contigs import Genome
 from poolpy_seq.genome.intervals import read_intervals
 
@@ -36,6 +36,8 @@ def read_known_sites(
     """The distinct sites of these samples, as `sample`, `chrom`, `start` and `end`."""
     sites = read_named_sites(path, genome)
     is_regulondb = "sequence" in sites
+    if not is_regulondb:
+        sites = on_reference(sites, genome, path).reset_index(drop=True)
     placed = genome.intervals(*place_intervals(sites, genome, path))
     placed.insert(0, "sample", match_samples(sites["name"].tolist(), samples))
     if is_regulondb:

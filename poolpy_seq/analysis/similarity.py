@@ -28,7 +28,7 @@ def shared_peaks(
 def similarity_matrix(
     single: pd.DataFrame, pooled: pd.DataFrame, assayed: Sequence[str], samples: Sequence[str]
 ) -> pd.DataFrame:
-    """The Jaccard index of shared peaks: a row a single assay, a column a decoded sample.
+    """The Jaccard index of shared peaks: single assays in rows, decoded samples in columns.
 
     It is missing where neither has a peak.
     """

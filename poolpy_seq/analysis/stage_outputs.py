@@ -6,24 +6,23 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from poolpy_core.likelihood.calls import CALLED
-from poolpy_core.names import split_names
 from poolpy_core.tables import read_table
 from poolpy_seq.peaks.narrowpeak import no_peaks, read_peaks
 
 ENRICHMENT = "enrichment_"
-#: Pooled and single assays both become a table with these columns, a row a sample and peak.
+#: Pooled and single assays both become a table with these columns.
 PEAK_COLUMNS = ["sample", "chrom", "start", "end", "summit", "strength"]
 
 # Columns of names, in which `001` and `1e5` are not numbers.
 _NAMES = (
     *("sample", "samples", "runner_up", "candidates", "library", "target", "subject"),
-    *("event", "feature", "batch", "chrom", "gene", "gene_id", "consensus", "pool_1", "pool_2"),
+    *("event", "feature", "batch", "chrom", "gene", "gene_id", "consensus", "name", "flag"),
+    *("pool_1", "pool_2", "pools", "reason"),
 )
 
 
 def read_result(path: str | Path) -> pd.DataFrame:
-    """One of our own tables."""
+    """Read a table that the workflow wrote."""
     table = read_table(path)
     return pd.DataFrame(
         {
@@ -52,22 +51,32 @@ def read_matrix(path: str | Path) -> pd.DataFrame:
 
 
 def enrichments(events: pd.DataFrame) -> pd.DataFrame:
-    """A column a pool."""
+    """The fold enrichments, with a column for each pool."""
     columns = [label for label in events if label.startswith(ENRICHMENT)]
     return events[columns].astype(float).rename(columns=lambda name: name[len(ENRICHMENT) :])
 
 
-def calls(events: pd.DataFrame) -> pd.DataFrame:
-    """The assigned events, one row for each of their samples, under the events' own index."""
-    called = events[events["status"].isin(CALLED)]
-    return called.assign(
-        sample=[split_names(cell) for cell in called["samples"]],
-        strength=enrichments(called).max(axis=1),
-    ).explode("sample")
+def join_assignments(events: pd.DataFrame, assignments: pd.DataFrame) -> pd.DataFrame:
+    """Each assignment with its event's status and extent, indexed by the event's row."""
+    if "row" in assignments:  # A table's features need not have distinct names.
+        rows = assignments["row"].to_numpy(np.int64) - 1
+    else:
+        rows = pd.Index(events["event"]).get_indexer(assignments["event"])
+    joined = events.filter(["event", "chrom", "start", "end", "status"]).iloc[rows]
+    own = assignments.filter(["sample", "summit", "probability", "strength"])
+    return joined.assign(
+        **{label: column.to_numpy() for label, column in own.items()},
+        called=assignments["called"].to_numpy(bool),
+        flag=assignments["flag"].to_numpy() if "flag" in assignments else "",
+    )
 
 
-def pooled_peaks(events_path: str | Path) -> pd.DataFrame:
-    return calls(read_result(events_path))[PEAK_COLUMNS].reset_index(drop=True)
+def pooled_peaks(events_path: str | Path, assignments_path: str | Path) -> pd.DataFrame:
+    """The calls, each with its sample's own summit and strength. Flagged artefacts are left out."""
+    joined = join_assignments(read_result(events_path), read_result(assignments_path))
+    return joined.loc[joined["called"] & (joined["flag"] == ""), PEAK_COLUMNS].reset_index(
+        drop=True
+    )
 
 
 def assayed_alone(sheet: Sequence[Mapping[str, str]], samples: Sequence[str]) -> list[str]:

@@ -1,9 +1,10 @@
-"""Puts the page together, and saves its plots beside it."""
+"""Renders the report, and saves its plots beside it."""
 
 import base64
 import hashlib
 import os
 import re
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -11,29 +12,35 @@ import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
+from poolpy_core import Design
 from poolpy_core.designs import describe
 from poolpy_core.files import write_text
 from poolpy_core.names import file_stem
 from poolpy_seq.analysis.motifs.motif_files import scientific
 from poolpy_seq.report import wording
 from poolpy_seq.report.event_table import pack_events
+from poolpy_seq.report.gallery import choose_events, choose_hits, draw_events
 from poolpy_seq.report.methods import methods_paragraph, settings_rows
 from poolpy_seq.report.plots.bars import events_plot, known_sites_plot
+from poolpy_seq.report.plots.heat_map import heat_map
 from poolpy_seq.report.plots.logo import logo_plot
 from poolpy_seq.report.plots.matrices import design_plot, similarity_plot
 from poolpy_seq.report.plots.svg import STATUS_COLOURS
 from poolpy_seq.report.run_data import Run
-from poolpy_seq.report.sample_summaries import status_counts, summarise_samples
-from poolpy_seq.report.showcase import choose_events, draw_events
+from poolpy_seq.report.summaries import status_counts, summarise_pools, summarise_samples
 from poolpy_seq.report.verdict import assess
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _MOST_DESIGN_CELLS = 20_000
+_MOST_BARS = 100
 _LINKED = {
     "design": "the design",
     "comparison": "every pooling method, with all its figures",
     "events": "every event, with its status and its enrichment in each pool",
-    "features": "every feature, with its status and its enrichment in each pool",
+    "features": "every feature, with its status and its fold change in each pool",
+    "assignments": "each sample's probability and strength, wherever it is a candidate",
+    "pool_peaks": "every MACS3 peak of every pool, with its events and samples",
+    "checks": "the decoder's checks on the pools and samples",
     "targets": "the genes at each event",
     "pooled_motifs": "the samples' motifs, in MEME format",
     "similarity": "single against pooled assays",
@@ -78,8 +85,13 @@ def _plots(run: Run) -> dict[str, str]:
         for assay, matrices in run.matrices.items()
         for stem, matrix in matrices.items()
     }
-    if run.design.matrix.size <= _MOST_DESIGN_CELLS:
-        plots["design"] = design_plot(run.design)
+    designs = {"design": run.design}
+    if (proposal := run.next_round) and (used := proposal.pools_per_sample > 0).any():
+        samples = compress(proposal.samples, used)
+        designs["next_round"] = Design(proposal.matrix[used], samples, proposal.pools)
+    for name, design in designs.items():
+        if design.matrix.size <= _MOST_DESIGN_CELLS:
+            plots[name] = design_plot(design)
     if run.similarity is not None:
         plots["similarity"] = similarity_plot(run.similarity)
     if run.known_sites is not None and (known := run.known_sites["known"] > 0).any():
@@ -89,19 +101,22 @@ def _plots(run: Run) -> dict[str, str]:
 
 def _event_parts(run: Run, events: pd.DataFrame, plots: dict[str, str]) -> dict[str, Any]:
     """What the sections on events need. Their plots are added to `plots`."""
-    counts = status_counts(run, events)
-    if counts.any(axis=None):
+    counts = status_counts(run)
+    if counts.any(axis=None) and len(counts) <= _MOST_BARS:
         plots["events"] = events_plot(counts.loc[:, counts.any()])
+    if not run.has_places and (hits := choose_hits(run, counts.index)):
+        plots["hits"] = heat_map(hits, run.design.pools)
     drawn: dict[int, str] = {}
     gallery: dict[str, list[str]] = {}
     if run.has_places and run.tracks:
-        showcase = choose_events(run, events)
-        drawn = draw_events(run, events, showcase)
-        for group, rows in showcase._asdict().items():
+        chosen = choose_events(run, events)
+        drawn = draw_events(run, events, chosen)
+        for group, rows in chosen._asdict().items():
             gallery[group] = [f"events/{file_stem(events.loc[row, 'event'])}" for row in rows]
             plots.update(zip(gallery[group], map(drawn.__getitem__, rows), strict=True))
     return {
         "samples": summarise_samples(run, counts),
+        "pools": summarise_pools(run),
         "statuses": events["status"].value_counts().to_dict(),
         "gallery": gallery,
         "packed": pack_events(run, events, drawn),

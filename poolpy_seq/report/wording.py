@@ -28,6 +28,13 @@ def percent(share: float) -> str:
     return ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
 
 
+def fold(value: float) -> str:
+    """A fold change, such as `1.9×` or `0.05×`."""
+    if pd.isna(value):
+        return _MISSING
+    return f"{value:,.0f}×" if value >= 10 else "<0.01×" if value < 0.01 else f"{value:.2f}×"
+
+
 def shown(value: object) -> str:
     """Format any cell of a table."""
     if pd.isna(value):

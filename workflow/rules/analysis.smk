@@ -1,9 +1,8 @@
 EVENTS = "results/decoded/events.tsv"
+ASSIGNMENTS = "results/decoded/assignments.tsv"
 SINGLE_PEAKS = expand("results/peaks/{stem}.narrowPeak", stem=project.stems("single"))
 KNOWN_SITES = ["results/reference/sites.tsv"] * bool(config["reference"]["known_sites"])
-KNOWN_MOTIFS = ["results/reference/motifs.json"] * bool(
-    config["reference"]["known_motifs"]
-)
+KNOWN_MOTIFS = config["reference"]["known_motifs"] or []
 ASSAYS = ["pooled", "single"] if SINGLE_PEAKS else ["pooled"]
 COMPARISONS = {
     name: f"results/analysis/{name}.tsv"
@@ -18,7 +17,13 @@ COMPARISONS = {
 }
 
 # The report's inputs, by the names that `load_run` expects.
-ANALYSED = {"events": EVENTS, "checks": "results/decoded/checks.tsv", "notes": []}
+ANALYSED = {
+    "events": EVENTS,
+    "assignments": ASSIGNMENTS,
+    "pool_peaks": "results/decoded/pool_peaks.tsv",
+    "checks": "results/decoded/checks.tsv",
+    "notes": [],
+}
 
 
 rule summarise_libraries:
@@ -130,6 +135,7 @@ if config["reference"]["annotation"]:
         """Find the genes at each summit with `bedtools intersect`."""
         input:
             events=EVENTS,
+            assignments=ASSIGNMENTS,
             genes=rules.read_genes.output.table,
             fai=rules.prepare_reference.output.fai,
         output:
@@ -180,28 +186,6 @@ if KNOWN_SITES:
     ANALYSED["notes"].append(rules.read_known_sites.output.notes)
 
 
-if KNOWN_MOTIFS:
-
-    rule read_known_motifs:
-        """Read the known motifs from a MEME or JASPAR file."""
-        input:
-            motifs=config["reference"]["known_motifs"],
-            design=project.design_file,
-        output:
-            matrices=KNOWN_MOTIFS[0],
-            notes="results/reference/motifs.notes.json",
-        log:
-            "logs/read_known_motifs.log",
-        priority: 10
-        localrule: True
-        conda:
-            "../../envs/analysis.yaml"
-        script:
-            "../scripts/read_known_motifs.py"
-
-    ANALYSED["notes"].append(rules.read_known_motifs.output.notes)
-
-
 if KNOWN_SITES or KNOWN_MOTIFS or SINGLE_PEAKS:
 
     rule check_labels:
@@ -217,6 +201,7 @@ if KNOWN_SITES or KNOWN_MOTIFS or SINGLE_PEAKS:
         output:
             swaps=report("results/analysis/label_swaps.tsv", category="Quality"),
             evidence=report("results/analysis/label_evidence.tsv", category="Quality"),
+            notes="results/analysis/labels.notes.json",
         log:
             "logs/check_labels.log",
         benchmark:
@@ -236,6 +221,7 @@ if KNOWN_SITES or KNOWN_MOTIFS or SINGLE_PEAKS:
 
     ANALYSED["labels"] = rules.check_labels.output.swaps
     ANALYSED["label_evidence"] = rules.check_labels.output.evidence
+    ANALYSED["notes"].append(rules.check_labels.output.notes)
 
 
 if COMPARISONS:
@@ -247,6 +233,12 @@ if COMPARISONS:
             events=[
                 EVENTS,
                 *expand("results/decoded/{method}/events.tsv", method=OTHER_METHODS),
+            ],
+            assignments=[
+                ASSIGNMENTS,
+                *expand(
+                    "results/decoded/{method}/assignments.tsv", method=OTHER_METHODS
+                ),
             ],
             singles=SINGLE_PEAKS,
             sites=KNOWN_SITES,
@@ -284,6 +276,7 @@ if config["analysis"]["motifs"] != "none":
         input:
             design=project.design_file,
             events=EVENTS,
+            assignments=ASSIGNMENTS,
             singles=SINGLE_PEAKS,
             fasta=rules.prepare_reference.output.fasta,
             fai=rules.prepare_reference.output.fai,
@@ -319,6 +312,7 @@ rule igv_session:
     input:
         fasta=rules.prepare_reference.output.fasta,
         events=EVENTS,
+        assignments=ASSIGNMENTS,
         genes=["results/reference/genes.bed"] * ("genes" in ANALYSED),
         libraries=rules.enrichment_tracks.output,
         tracks=expand(

@@ -10,12 +10,16 @@ elif config["signal"] == "peaks":
 else:
     FINDINGS = {
         "features": "results/decoded/features.tsv",
+        "assignments": "results/decoded/assignments.tsv",
         "checks": "results/decoded/checks.tsv",
     }
     if config["signal"] == "regions":
         FINDINGS["stats"] = expand(
             "results/fragments/{stem}.json", stem=project.stems("pool", "control")
         )
+if project.libraries and config["design"]["next_round"]:
+    FINDINGS["next_round"] = "results/design/next_round.csv"
+    FINDINGS["next_round_reasons"] = "results/design/next_round.tsv"
 
 
 report: "../report/workflow.rst"

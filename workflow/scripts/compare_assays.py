@@ -9,9 +9,10 @@ from poolpy_seq.analysis.stage_outputs import assayed_alone, pooled_peaks, read_
 with running(snakemake):
     files, sheet = snakemake.input, snakemake.params.sheet
     samples = read_design(files.design).samples
+    peaks = map(pooled_peaks, files.events, files.assignments)
     comparison = Comparison(
         samples,
-        decoded=dict(zip(snakemake.params.methods, map(pooled_peaks, files.events), strict=True)),
+        decoded=dict(zip(snakemake.params.methods, peaks, strict=True)),
         assayed=assayed_alone(sheet, samples),
         single=single_peaks(sheet, files.singles),
         sites=read_result(files.sites[0]) if files.sites else None,

@@ -7,7 +7,7 @@ from poolpy_seq.analysis.stage_outputs import assayed_alone, pooled_peaks, singl
 with running(snakemake):
     files, sheet = snakemake.input, snakemake.params.sheet
     samples = read_design(files.design).samples
-    assays = {"pooled": (samples, pooled_peaks(files.events))}
+    assays = {"pooled": (samples, pooled_peaks(files.events, files.assignments))}
     if sheet:
         assays["single"] = (assayed_alone(sheet, samples), single_peaks(sheet, files.singles))
     write_motifs(

@@ -1,7 +1,7 @@
 from poolpy_job import running
 
 from poolpy_seq.analysis.igv import Track, strongest_locus, write_session
-from poolpy_seq.analysis.stage_outputs import read_result
+from poolpy_seq.analysis.stage_outputs import pooled_peaks
 
 with running(snakemake):
     files = snakemake.input
@@ -12,5 +12,5 @@ with running(snakemake):
         snakemake.params.samples, files.tracks, files.peaks, strict=True
     ):
         tracks += [Track(name, signal, "sample"), Track(f"{name} events", peaks, "sample")]
-    locus = strongest_locus(read_result(files.events))
+    locus = strongest_locus(pooled_peaks(files.events, files.assignments))
     write_session(snakemake.output[0], files.fasta, tracks, locus)

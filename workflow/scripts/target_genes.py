@@ -2,7 +2,7 @@ from poolpy_job import running
 
 from poolpy_core.tables import write_table
 from poolpy_seq.analysis.stage_outputs import read_result
-from poolpy_seq.analysis.targets import target_genes
+from poolpy_seq.analysis.targets import event_summits, target_genes
 from poolpy_seq.genome.contigs import Genome
 from poolpy_seq.genome.reference import circular_contigs
 
@@ -10,7 +10,7 @@ with running(snakemake):
     genome = Genome.read(snakemake.input.fai)
     circular = genome.contigs[circular_contigs(snakemake.params.circular, genome)]
     targets = target_genes(
-        read_result(snakemake.input.events),
+        event_summits(*map(read_result, (snakemake.input.events, snakemake.input.assignments))),
         read_result(snakemake.input.genes),
         snakemake.params.upstream,
         {contig: genome.lengths[contig] for contig in circular},

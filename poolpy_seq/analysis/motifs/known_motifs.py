@@ -18,7 +18,7 @@ from poolpy_seq.analysis.motifs.sequences import Sequences, encode, summit_windo
 logger = logging.getLogger(__name__)
 
 #: Matrices of letter probabilities, by sample.
-KnownMotifs = Mapping[str, Sequence[Floats | list[list[float]]]]
+KnownMotifs = Mapping[str, Sequence[Floats]]
 
 #: A motif's score threshold is set so that this share of shuffled windows reach it.
 _FALSE_MATCH_RATE = 0.03
@@ -26,7 +26,7 @@ _SHUFFLED_WINDOWS = 2000
 _PSEUDOCOUNT = 0.01
 
 
-def read_known_motifs(path: str | Path, samples: Sequence[str]) -> dict[str, list[Floats]]:
+def read_known_motifs(path: str | Path, samples: Sequence[str]) -> KnownMotifs:
     """Each sample's motifs. Either of a motif's two names may be the sample's, in any case."""
     motifs = read_motifs(path)
     if not motifs:
@@ -60,7 +60,7 @@ def scan_summits(
     for sample, matrices in motifs.items():
         is_match, is_false_match = np.zeros(len(windows), bool), np.zeros(len(shuffled), bool)
         for matrix in matrices:
-            weights = np.log(np.add(matrix, _PSEUDOCOUNT) / background)
+            weights = np.log((matrix + _PSEUDOCOUNT) / background)
             null_scores = _best_scores(shuffled, weights)
             # The margin makes equal scores compare as equal whatever the order of addition.
             threshold = np.quantile(null_scores, 1 - _FALSE_MATCH_RATE / len(matrices)) - 1e-3

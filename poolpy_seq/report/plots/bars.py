@@ -20,9 +20,9 @@ _TOP = 28
 
 
 def events_plot(counts: pd.DataFrame) -> str:
-    """`counts` has a row a sample and a column a status."""
+    """`counts` has a row for each sample and a column for each status."""
     colours = {status: STATUS_COLOURS[status] for status in counts}
-    canvas, left = _frame(counts, colours, 20, "Events of each sample")
+    canvas, left = _frame(counts, colours, 20, "Calls of each sample")
     scale = _LENGTH / max(counts.sum(axis=1).max(), 1)
     for row, (sample, own) in enumerate(counts.iterrows()):
         x, y = left, _TOP + 20 * row

@@ -10,8 +10,6 @@ from poolpy_seq.report.plots.svg import MUTED, PALE, POOLED, Canvas, shortened, 
 
 _USUAL_WIDTH, _SMALLEST_CELL = 640, 10
 _NUMBERED_CELL = 30
-_DEEPEST = np.array([19, 111, 132])
-_LIGHTEST = np.array([238, 242, 244])
 
 
 class _Grid:
@@ -46,29 +44,29 @@ class _Grid:
     def centre(self, row: int, column: int) -> tuple[float, float]:
         return self._left + (column + 0.5) * self.cell, self._top + (row + 0.5) * self.cell
 
-    def fill(self, row: int, column: int, colour: str, tip: str) -> None:
+    def fill(self, row: int, column: int, tip: str, opacity: float = 1) -> None:
         x, y = self.centre(row, column)
         side = self.cell - (3 if self.cell > 20 else 1)
-        self.canvas.box(x - side / 2, y - side / 2, side, side, fill=colour, rx=2, tip=tip)
+        style = {"fill": POOLED} | ({"fill_opacity": f"{opacity:.2f}"} if opacity < 1 else {})
+        self.canvas.box(x - side / 2, y - side / 2, side, side, rx=2, tip=tip, **style)
 
 
 def design_plot(design: Design) -> str:
     grid = _Grid(design.pools, design.samples, 28, ("Pools", "Samples"))
     for sample, pool in np.argwhere(design.matrix).tolist():
-        grid.fill(pool, sample, POOLED, f"{design.samples[sample]} is in {design.pools[pool]}")
+        grid.fill(pool, sample, f"{design.samples[sample]} is in {design.pools[pool]}")
     return str(grid.canvas)
 
 
 def similarity_plot(matrix: pd.DataFrame) -> str:
-    """`matrix` has a row a single assay and a column a decoded sample."""
+    """`matrix` has a row for each single assay and a column for each decoded sample."""
     rows, columns = matrix.index.tolist(), matrix.columns.tolist()
     grid = _Grid(rows, columns, 36, ("Single assay", "Decoded from pools"))
     values = matrix.to_numpy(float)
     for row, column in np.argwhere(values > 0).tolist():
         value = values[row, column]
-        shade = np.rint(_LIGHTEST + (_DEEPEST - _LIGHTEST) * (0.08 + 0.92 * value)).astype(int)
         tip = f"{rows[row]} alone, {columns[column]} decoded: {value:.2f}"
-        grid.fill(row, column, "#" + bytes(shade.tolist()).hex(), tip)
+        grid.fill(row, column, tip, 0.08 + 0.92 * value)
         if grid.cell >= _NUMBERED_CELL:
             ink = {"fill": "white"} if value > 0.6 else {}
             x, y = grid.centre(row, column)

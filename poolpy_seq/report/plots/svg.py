@@ -1,4 +1,4 @@
-"""A canvas, and the colours that all plots share.
+"""An SVG canvas, and the colours that all plots share.
 
 A page holds up to a thousand small plots, which a plotting library would take minutes to draw.
 """
@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 INK, MUTED, RULE, PALE = "#1c2b33", "#5d6e78", "#d5dde1", "#eef2f4"
 POOLED, SINGLE, ABSENT = "#136f84", "#d08a2e", "#9fadb5"
+GAIN, LOSS = POOLED, "#c4601f"
 STATUS_COLOURS = {
     "unique": POOLED,
     "shared": "#6b5fb5",

@@ -1,4 +1,4 @@
-"""One event: every pool's track on one scale, beside the code that they spell."""
+"""One event: every pool's track on one scale, beside the pools that hold its samples."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -24,11 +24,11 @@ POINTS = 90
 
 _WIDTH, _LEFT, _TOP = 340, 72, 56
 _CODE_WIDTH = 40
-_ROOMY_LANES = 8
+_ROOMY_TRACKS = 8
 _BASELINE = 0.7
 
 
-class Lane(NamedTuple):
+class Track(NamedTuple):
     name: str
     #: Fold enrichment at `POINTS` places across the region.
     values: NDArray[np.float64]
@@ -50,23 +50,23 @@ class Region:
     start: int
     end: int
     event: tuple[int, int]
-    #: The samples whose codes are shown. The first `assigned` are those the event was given to.
+    #: The samples whose codes are shown. The first `assigned` are the called ones.
     samples: Sequence[str]
     assigned: int
-    lanes: Sequence[Lane]
+    tracks: Sequence[Track]
     genes: Sequence[Gene]
 
 
 def tracks_plot(region: Region) -> str:
-    pitch = 32 if len(region.lanes) <= _ROOMY_LANES else 18
-    bottom = _TOP + pitch * len(region.lanes)
+    pitch = 32 if len(region.tracks) <= _ROOMY_TRACKS else 18
+    bottom = _TOP + pitch * len(region.tracks)
     right = _WIDTH - 4 - _CODE_WIDTH * max(len(region.samples), 1)
     canvas = Canvas(_WIDTH, bottom + (34 if region.genes else 4), region.title)
 
     def x_of(position: int) -> float:
         return float(np.interp(position, (region.start, region.end), (_LEFT, right)))
 
-    top = max(2.0, *(float(lane.values.max()) for lane in region.lanes))
+    top = max(2.0, *(float(track.values.max()) for track in region.tracks))
     canvas.text(0, 9, shortened(region.title, 42), font_weight=600, font_size=13)
     locus = f"{shortened(region.chrom)}:{region.start:,}–{region.end:,}"
     canvas.text(0, 26, locus, fill=MUTED, font_size=11)
@@ -77,18 +77,18 @@ def tracks_plot(region: Region) -> str:
         x, ink = right + _CODE_WIDTH * (place + 0.6), INK if place < region.assigned else MUTED
         canvas.text(x, _TOP - 9, shortened(sample, 6), "middle", font_size=10, fill=ink)
 
-    for row, lane in enumerate(region.lanes):
+    for row, track in enumerate(region.tracks):
         floor = _TOP + pitch * (row + 1)
         middle = floor - pitch / 2 + 1
-        canvas.text(_LEFT - 6, middle, shortened(lane.name, 10), "end", font_size=11)
-        heights = _BASELINE + lane.values / top * (pitch - 4)
+        canvas.text(_LEFT - 6, middle, shortened(track.name, 10), "end", font_size=11)
+        heights = _BASELINE + track.values / top * (pitch - 4)
         outline = " ".join(
             f"{x:.0f} {floor - height:.1f}"
             for x, height in zip(np.linspace(_LEFT, right, POINTS), heights, strict=True)
         )
         path = f"M{_LEFT} {floor}L{outline}V{floor}Z"
-        canvas.add("path", d=path, fill=_colour(lane, region.assigned), tip=lane.name)
-        for place, is_in in enumerate(lane.code or ()):
+        canvas.add("path", d=path, fill=_colour(track, region.assigned), tip=track.name)
+        for place, is_in in enumerate(track.code or ()):
             x = right + _CODE_WIDTH * (place + 0.6)
             _digit(canvas, x, middle, is_in, POOLED if place < region.assigned else MUTED)
     spans = [(x_of(gene.start), x_of(gene.end), gene) for gene in region.genes]
@@ -96,10 +96,10 @@ def tracks_plot(region: Region) -> str:
     return str(canvas)
 
 
-def _colour(lane: Lane, assigned: int) -> str:
-    if lane.code is None:
+def _colour(track: Track, assigned: int) -> str:
+    if track.code is None:
         return SINGLE
-    return POOLED if any(lane.code[:assigned]) else ABSENT
+    return POOLED if any(track.code[:assigned]) else ABSENT
 
 
 def _digit(canvas: Canvas, x: float, y: float, is_in: bool, colour: str) -> None:

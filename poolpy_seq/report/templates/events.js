@@ -1,6 +1,6 @@
 // The event table. Names reach the page only as text nodes, never as markup.
 const PAGE = 20;
-const MOST_SPARK_POOLS = 24;
+const MOST_POOLS_IN_ROW = { event: 32, feature: 64 };
 const byId = (id) => document.getElementById(id);
 
 async function unpack(text) {
@@ -20,66 +20,110 @@ const data = await unpack(byId("event-data").textContent);
 const codes = new Map(data.codes);
 const allRows = data.event.map((_, row) => row);
 const collator = new Intl.Collator("en", { numeric: true });
+const isTable = data.noun === "feature";
+
+const assignments = allRows.map(() => []);
+data.assignments.row.forEach((row, at) => {
+  assignments[row].push(Object.fromEntries(Object.entries(data.assignments).map(([key, values]) => [key, values[at]])));
+});
 
 const number = (value) => (value === null ? "–" : value.toLocaleString("en"));
-const chance = (value) => (value === null ? "–" : value > 0.99 ? ">0.99" : value < 0.01 ? "<0.01" : (Math.floor(value * 100 + 1e-6) / 100).toFixed(2));
-const isAssigned = (row) => ["unique", "shared"].includes(data.status[row]);
-const owners = (row) => (isAssigned(row) ? data.samples[row] : []);
-const named = (row) => (isAssigned(row) ? data.samples[row] : [...new Set([...data.samples[row], ...data.candidates[row]])]);
+const probability = (value) => (value === null ? "–" : value > 0.99 ? ">0.99" : value < 0.01 ? "<0.01" : (Math.floor(value * 100 + 1e-6) / 100).toFixed(2));
+const called = (row) => assignments[row].filter((one) => one.called).map((one) => one.sample);
+const candidates = (row) => [...new Set([...assignments[row].map((one) => one.sample), ...data.candidates[row]])];
+const flag = (one) => (one?.flag ? "possible template carry-over" : "");
+const flagOf = (row) => flag(assignments[row].find((one) => one.flag));
 const folds = (row) => data.folds.slice(row * data.pools.length, (row + 1) * data.pools.length);
-const highest = allRows.map((row) => Math.max(0, ...folds(row)));
-const extreme = (row) => (data.isLoss ? Math.min(...folds(row).map((fold) => fold ?? Infinity)) : highest[row]);
+const change = (fold) => (fold === null ? 0 : Math.log2(Math.max(fold, data.minFold)));
+const highest = (row) => Math.max(0, ...folds(row));
 const holds = (samples, pool) => samples.some((sample) => codes.get(sample)?.includes(pool));
 
-function samplesCell(row) {
-  if (isAssigned(row)) return make("strong", {}, data.samples[row].join(" + "));
-  return make("span", { className: "muted" }, named(row).length ? `perhaps ${named(row).join(", ")}` : "");
+// The fold change of the pool that moved furthest in the direction that was decoded.
+function extreme(row) {
+  const size = { gain: (fold) => fold, loss: (fold) => -fold, both: (fold) => Math.abs(change(fold)) }[data.direction];
+  return folds(row).reduce((best, fold) => (fold !== null && (best === null || size(fold) > size(best)) ? fold : best), null);
 }
 
-function spark(row) {
-  const bars = folds(row).map((fold, pool) =>
+function samplesCell(row) {
+  const others = candidates(row).filter((sample) => !called(row).includes(sample));
+  const cell = make("span", {});
+  if (called(row).length) cell.append(make("strong", {}, called(row).join(" + ")), " ");
+  if (others.length) cell.append(make("span", { className: "muted" }, `possibly ${others.slice(0, 4).join(", ")}${others.length > 4 ? ", …" : ""}`));
+  if (flagOf(row)) cell.append(make("small", { className: "flagged" }, flagOf(row)));
+  return cell;
+}
+
+function shade(row, fold) {
+  const opacity = Math.abs(change(fold)) / Math.max(0.5, ...folds(row).map((one) => Math.abs(change(one))));
+  return `background: rgb(${fold > 1 ? "19 111 132" : "196 96 31"} / ${opacity})`;
+}
+
+// Bars for a peak's enrichment, and a strip of a heat map for a feature's change.
+function poolsCell(row) {
+  const cells = folds(row).map((fold, pool) =>
     make("i", {
-      className: holds(owners(row), pool) ? "in" : "",
-      style: `height: ${(100 * fold) / highest[row]}%`,
-      title: `${data.pools[pool]}: ${number(fold)}`,
+      className: holds(called(row), pool) ? "in" : "",
+      style: isTable ? shade(row, fold) : `height: ${(100 * fold) / highest(row)}%`,
+      title: `${data.pools[pool]}: ${fold === null ? "not measured" : number(fold)}`,
+      textContent: isTable && fold === null && !holds(called(row), pool) ? "×" : "",
     }),
   );
-  return make("span", { className: "spark" }, ...bars);
+  return make("span", { className: isTable ? "heat" : "spark" }, ...cells);
 }
 
+const position = (row) => (data.summit ?? data.start)[row];
 const columns = [
-  { title: data.noun === "event" ? "Event" : "Feature", key: (row) => data.event[row], cell: (row) => make("button", { type: "button" }, data.event[row]) },
-  data.chrom && { title: "Summit", key: (row) => `${data.chrom[row]}:${data.summit[row]}`, cell: (row) => `${data.chrom[row]}:${number(data.summit[row])}` },
+  { title: isTable ? "Feature" : "Event", key: (row) => data.event[row], cell: (row) => make("button", { type: "button", title: data.event[row] }, data.event[row]) },
+  data.batch && { title: "Batch", key: (row) => data.batch[row], cell: (row) => data.batch[row] },
+  data.chrom && { title: isTable ? "Start" : "Summit", key: (row) => `${data.chrom[row]}:${position(row)}`, cell: (row) => `${data.chrom[row]}:${number(position(row))}` },
+  data.genes.some(Boolean) && { title: isTable ? "Name" : "Genes", key: (row) => data.genes[row], cell: (row) => make("i", {}, data.genes[row]) },
   { title: "Status", key: (row) => data.status[row], cell: (row) => make("span", { className: `status ${data.status[row]}` }, data.status[row]) },
-  { title: "Samples", key: (row) => named(row).join(), cell: samplesCell },
-  data.probability.some((value) => value !== null) && { title: "Probability", isNumber: true, key: (row) => data.probability[row], cell: (row) => chance(data.probability[row]) },
-  { title: data.isLoss ? "Lowest fold" : "Highest fold", isNumber: true, key: extreme, cell: (row) => number(extreme(row)) },
-  data.pools.length <= MOST_SPARK_POOLS && { title: "Pools", cell: spark },
-  data.genes.some(Boolean) && { title: "Genes", key: (row) => data.genes[row], cell: (row) => make("i", {}, data.genes[row]) },
+  { title: "Samples", key: (row) => candidates(row).join(), cell: samplesCell },
+  data.probability.some((value) => value !== null) && { title: "Probability", isNumber: true, key: (row) => data.probability[row], cell: (row) => probability(data.probability[row]) },
+  { title: { gain: "Highest fold", loss: "Lowest fold", both: "Largest change" }[data.direction], isNumber: true, key: extreme, cell: (row) => number(extreme(row)) },
+  data.pools.length <= MOST_POOLS_IN_ROW[data.noun] && { title: "Pools", cell: poolsCell },
 ].filter(Boolean);
 
+function table(className, titles, lines) {
+  const line = (tag, cells) => make("tr", {}, ...cells.map((cell) => make(tag, {}, cell)));
+  return make("table", { className: `compact ${className}` }, line("th", titles), ...lines.map((cells) => line("td", cells)));
+}
+
+function sampleTable(row) {
+  const summit = (value) => (data.summit ? [value] : []);
+  const lines = assignments[row].map((one) => [
+    one.sample,
+    probability(one.probability),
+    number(one.strength),
+    ...summit(number(one.summit ?? null)),
+    [one.called ? "yes" : "no", flag(one)].filter(Boolean).join(", "),
+  ]);
+  return lines.length ? table("assignments", ["Sample", "Probability", "Strength", ...summit("Summit"), "Called"], lines) : "";
+}
+
 function poolTable(row) {
-  const samples = [...new Set([...named(row), ...data.runner_up[row]])].filter((name) => codes.has(name)).slice(0, 6);
-  const head = ["Pool", "Fold", "", ...samples].map((title) => make("th", {}, title));
+  const samples = [...new Set([...candidates(row), ...data.runner_up[row]])].filter((name) => codes.has(name)).slice(0, 6);
   const lines = folds(row).flatMap((fold, pool) => {
     if (fold === null) return [];
-    const bar = make("span", { className: holds(owners(row), pool) ? "bar in" : "bar", style: `width: ${(9 * fold) / highest[row]}rem` });
-    const digits = samples.map((sample) => make("td", {}, holds([sample], pool) ? "1" : "0"));
-    return make("tr", {}, make("td", {}, data.pools[pool]), make("td", { className: "number" }, number(fold)), make("td", {}, bar), ...digits);
+    const style = isTable ? `width: 2rem; ${shade(row, fold)}` : `width: ${(9 * fold) / highest(row)}rem`;
+    const bar = make("span", { className: holds(called(row), pool) ? "bar in" : "bar", style });
+    return [[data.pools[pool], number(fold), bar, ...samples.map((sample) => (holds([sample], pool) ? "1" : "0"))]];
   });
-  return make("table", { className: "compact" }, make("tr", {}, ...head), ...lines);
+  return make("div", { className: "scroll" }, table("pools", ["Pool", "Fold", "", ...samples], lines));
 }
 
 function detail(row) {
   const facts = [
     data.chrom && `It spans ${data.chrom[row]}:${number(data.start[row])}–${number(data.end[row])}.`,
-    data.runner_up[row].length && `The runner-up is ${data.runner_up[row].join(" + ")}, with probability ${chance(data.runner_up_probability[row])}.`,
+    data.runner_up[row].length && `The next best explanation is ${data.runner_up[row].join(" + ")}, with probability ${probability(data.runner_up_probability[row])}.`,
   ];
-  const parts = [make("div", {}, make("p", {}, facts.filter(Boolean).join(" ")), poolTable(row))];
+  const summary = make("div", {}, make("p", {}, facts.filter(Boolean).join(" ")), sampleTable(row));
+  const parts = [summary];
   if (row in data.plots) {
     const src = `data:image/svg+xml,${encodeURIComponent(data.plots[row])}`;
     parts.unshift(make("figure", {}, make("img", { src, alt: `The pools' tracks at ${data.event[row]}` })));
-  }
+    summary.append(poolTable(row));
+  } else parts.push(poolTable(row));
   return make("tr", { className: "detail" }, make("td", { colSpan: columns.length }, make("div", { className: "beside" }, ...parts)));
 }
 
@@ -91,7 +135,7 @@ function eventLine(row) {
 }
 
 const texts = allRows.map((row) =>
-  [data.event[row], data.chrom?.[row], data.status[row], ...named(row), data.genes[row]].join("\n").toLowerCase(),
+  [data.event[row], data.chrom?.[row], data.status[row], ...candidates(row), flagOf(row), data.genes[row]].join("\n").toLowerCase(),
 );
 
 // A word is looked for in the row's text. `contig:position` and `contig:start-end` also match by place.
@@ -121,7 +165,7 @@ function show(from) {
 function filter() {
   const [sample, status] = [byId("sample-filter").value, byId("status-filter").value];
   const tests = byId("search").value.toLowerCase().split(/\s+/).filter(Boolean).map(matcher);
-  if (sample) tests.push((row) => named(row).includes(sample));
+  if (sample) tests.push((row) => candidates(row).includes(sample));
   if (status) tests.push((row) => data.status[row] === status);
   matching = ordered.filter((row) => tests.every((test) => test(row)));
   show(0);
@@ -144,6 +188,7 @@ function heading(column) {
 }
 
 byId("event-table").tHead.append(make("tr", {}, ...columns.map(heading)));
+for (const sample of codes.keys()) byId("sample-filter").add(new Option(sample, sample));
 byId("search").oninput = byId("sample-filter").onchange = byId("status-filter").onchange = filter;
 byId("previous").onclick = () => show(offset - PAGE);
 byId("next").onclick = () => show(offset + PAGE);

@@ -5,6 +5,7 @@ from poolpy_core.tables import table_text, write_table
 from poolpy_seq.analysis.assay_comparison import Comparison
 from poolpy_seq.analysis.similarity import shared_peaks
 from poolpy_seq.analysis.stage_outputs import pooled_peaks, single_peaks
+from poolpy_seq.analysis.targets import event_summits, target_genes
 
 SAMPLES = ["a", "001", "sample"]
 
@@ -65,14 +66,47 @@ def test_every_table_of_a_small_experiment():
     }
 
 
-def test_only_assigned_events_are_peaks(tmp_path):
-    events = pd.DataFrame(
-        {"status": ["unique", "shared", "ambiguous"], "samples": ["001", '"a,b",NA', "001"]}
-    ).assign(chrom="1", start=0, end=9, summit=4, enrichment_P1=3.0)
-    write_table(events, tmp_path / "events.tsv")
-    found = pooled_peaks(tmp_path / "events.tsv")
-    assert found["sample"].tolist() == ["001", "a,b", "NA"]
-    assert set(found["chrom"]) == {"1"}
+EVENTS = pd.DataFrame(
+    {"event": ["E1", "E2", "E3"], "status": ["shared", "ambiguous", "unique"], "samples": "NA"}
+).assign(chrom="1", start=[0, 900, 2000], end=[600, 1300, 2900], summit=[300, 1100, 2400])
+ASSIGNMENTS = pd.DataFrame(
+    [
+        ("E1", 150, "001", 9.0, True, ""),
+        ("E1", 450, "a,b", 3.0, True, ""),
+        ("E1", 440, "NA", 4.0, True, ""),
+        ("E1", 300, "unsure", 2.0, False, ""),
+        ("E2", 1100, "NA", 2.0, False, ""),
+        ("E3", 2400, "001", 50.0, True, "template_carryover"),
+    ],
+    columns=["event", "summit", "sample", "strength", "called", "flag"],
+)
+
+
+@pytest.mark.parametrize("rows", [0, len(ASSIGNMENTS)])
+def test_peaks_are_the_calls_at_their_samples_own_summits(tmp_path, rows):
+    write_table(EVENTS, tmp_path / "events.tsv")
+    write_table(ASSIGNMENTS[:rows], tmp_path / "assignments.tsv")
+    found = pooled_peaks(tmp_path / "events.tsv", tmp_path / "assignments.tsv")
+    assert (
+        found.to_numpy().tolist()
+        == [
+            ["001", "1", 0, 600, 150, 9],
+            ["a,b", "1", 0, 600, 450, 3],
+            ["NA", "1", 0, 600, 440, 4],
+        ][:rows]
+    )
+
+
+def test_samples_at_one_event_can_have_different_target_genes():
+    genes = pd.DataFrame({"start": [0, 500, 1050, 2000], "end": [100, 800, 1200, 2900]})
+    genes = genes.assign(chrom="1", strand=[*"-+++"], gene=[*"wxyz"], gene_id=[*"wxyz"])
+    found = target_genes(event_summits(EVENTS, ASSIGNMENTS), genes, 100, {})
+    assert found[["event", "samples", "gene", "distance", "flag"]].to_numpy().tolist() == [
+        ["E1", '"a,b",NA', "x", -50, ""],
+        ["E1", "001", "w", -51, ""],
+        ["E2", "NA", "y", 50, ""],
+        ["E3", "001", "z", 400, "template_carryover"],
+    ]
 
 
 def test_replicate_single_assays_merge_and_keep_the_strongest_summit(tmp_path):

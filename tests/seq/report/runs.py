@@ -4,7 +4,7 @@ import pandas as pd
 
 from poolpy_core import Design
 from poolpy_core.errors import Problems
-from poolpy_core.names import join_names
+from poolpy_core.names import join_names, split_names
 from poolpy_seq.project.config import check_config
 from poolpy_seq.report.run_data import Run
 
@@ -28,7 +28,18 @@ def events_of(*calls, design=DESIGN):
     return pd.DataFrame(rows, columns=[*columns, *(f"enrichment_{pool}" for pool in design.pools)])
 
 
+def assignments_of(events):
+    """A row for each sample that an event names, which is called unless the event is ambiguous."""
+    rows = events.assign(sample=[*map(split_names, events["samples"])], row=events.index + 1)
+    rows = rows.assign(called=rows["status"] != "ambiguous", strength=rows["row"] + 1.0)
+    rows = rows.explode("sample").dropna(subset="sample")
+    key = ["event", "summit"] if "summit" in events else ["row"]
+    return rows[[*key, "sample", "probability", "strength", "called"]].reset_index(drop=True)
+
+
 def run_of(events=None, design=DESIGN, settings=None, **parts):
     given = {"design": {"samples": len(design.samples)}, **(settings or {})}
     config = check_config(given, "config", Problems()).settings
+    if events is not None:
+        parts.setdefault("assignments", assignments_of(events))
     return Run(design, config, events=events, **parts)

@@ -1,17 +1,19 @@
-"""Which events are drawn with their pools' tracks, and those drawings."""
+"""Chooses the events and hits that the report draws, and gathers the data for their plots."""
 
 import logging
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from poolpy_core.likelihood.calls import CALLED
 from poolpy_core.names import split_names
-from poolpy_seq.report.plots.tracks import POINTS, Gene, Lane, Region, tracks_plot
+from poolpy_seq.report.plots.heat_map import Hit
+from poolpy_seq.report.plots.tracks import POINTS, Gene, Region, Track, tracks_plot
 from poolpy_seq.report.run_data import Run
+from poolpy_seq.report.wording import fold
 
 logger = logging.getLogger(__name__)
 
@@ -23,10 +25,11 @@ _MOST_CODES = 3
 _MOST_GENES = 12
 _NARROWEST_VIEW = 1500
 #: How many tracks the event table may draw in all, which bounds its time and size.
-_TABLE_LANES = 5000
+_TABLE_TRACKS = 5000
+_MOST_HITS, _MOST_HITS_PER_SAMPLE, _MOST_HIT_CELLS = 48, 12, 6000
 
 
-class Showcase(NamedTuple):
+class Gallery(NamedTuple):
     """Rows of the events."""
 
     requested: list[int]
@@ -34,24 +37,42 @@ class Showcase(NamedTuple):
     unassigned: list[int]
 
 
-def choose_events(run: Run, events: pd.DataFrame) -> Showcase:
-    """Those asked for, each sample's strongest, and one of each kind without an owner."""
+def choose_events(run: Run, events: pd.DataFrame) -> Gallery:
+    """The requested events, each sample's strongest, and an unassigned one of each status."""
     requested = [
         row
         for request in run.config["analysis"]["show_events"]
         for row in _find(request, run, events)
     ]
-    # A second sample, sure or suspected, lights pools outside the code that a panel is to show.
-    has_company = run.calls["status"].ne("unique") | run.calls["candidates"].fillna("").ne("")
-    alone_first = run.calls.iloc[np.argsort(has_company.to_numpy(), kind="stable")]
+    # A second sample, called or not, enriches pools other than those that a panel is to show.
+    calls = run.calls[run.calls["flag"] == ""]
+    has_partner = run.candidates.index.value_counts()[calls.index] > 1
+    alone_first = calls.iloc[np.argsort(has_partner.to_numpy(), kind="stable")]
     order = pd.Index(run.design.samples).get_indexer(alone_first["sample"])
     ranks = alone_first.groupby("sample").cumcount().to_numpy()
     # Each sample's best, and then their next best until the gallery has a few.
     shown = np.clip(sum(ranks == 0), _FEWEST_SHOWN, _MOST_SHOWN)
     strongest = alone_first.index[np.lexsort((order, ranks))[:shown]]
-    others = events[~events["status"].isin((*CALLED, "background"))]
+    others = events[~events.index.isin(run.calls.index) & (events["status"] != "background")]
     unassigned = run.strength[others.index].groupby(others["status"]).idxmax()
-    return Showcase(*(list(dict.fromkeys(group)) for group in (requested, strongest, unassigned)))
+    return Gallery(*(list(dict.fromkeys(group)) for group in (requested, strongest, unassigned)))
+
+
+def choose_hits(run: Run, samples: Sequence[str]) -> list[Hit]:
+    """The strongest calls of these samples, taking each one's best before anyone's second."""
+    calls = run.calls[run.calls["sample"].isin(samples)]
+    calls = calls.groupby("sample").head(_MOST_HITS_PER_SAMPLE)
+    order = pd.Index(samples).get_indexer(calls["sample"])
+    ranks = calls.groupby("sample").cumcount().to_numpy()
+    room = min(_MOST_HITS, _MOST_HIT_CELLS // len(run.design.pools))
+    chosen = np.lexsort((order, ranks))[:room]
+    hits = []
+    for call in calls.iloc[chosen[np.argsort(order[chosen], kind="stable")]].itertuples():
+        row, code = call.Index, run.codes([call.sample])[0]
+        partners = run.codes(run.calls.loc[[row], "sample"]).any(axis=0) & ~code
+        name, changes = run.event_labels[row], run.log_folds.loc[row].to_numpy()
+        hits.append(Hit(call.sample, name, fold(call.strength), changes, code, partners))
+    return hits
 
 
 def _find(request: str, run: Run, events: pd.DataFrame) -> list[int]:
@@ -68,16 +89,16 @@ def _find(request: str, run: Run, events: pd.DataFrame) -> list[int]:
     return events.index[is_meant][:_MOST_PER_REQUEST].tolist()
 
 
-def draw_events(run: Run, events: pd.DataFrame, showcase: Showcase) -> dict[int, str]:
-    """Plots by row: the showcase, and as many of the strongest others as the page can hold."""
-    room = _TABLE_LANES // min(len(run.design.pools), _MOST_POOLS)
+def draw_events(run: Run, events: pd.DataFrame, gallery: Gallery) -> dict[int, str]:
+    """Plots by row: the gallery, and as many of the strongest others as the page can hold."""
+    room = _TABLE_TRACKS // min(len(run.design.pools), _MOST_POOLS)
     strength = run.strength[events["status"] != "background"]
     rows = dict.fromkeys(
-        [*(row for group in showcase for row in group), *strength.nlargest(room).index]
+        [*(row for group in gallery for row in group), *strength.nlargest(room).index]
     )
     regions = _Regions(run)
     records = events.loc[list(rows)].to_dict("index")
-    return {row: tracks_plot(regions.around(event)) for row, event in records.items()}
+    return {row: tracks_plot(regions.around(row, event)) for row, event in records.items()}
 
 
 class _Regions:
@@ -85,38 +106,42 @@ class _Regions:
         import pybigtools
 
         self._run = run
-        self._codes = dict(zip(run.design.samples, run.design.matrix, strict=True))
+        self._candidates = run.candidates.sort_values("probability", ascending=False).sort_index(
+            kind="stable"
+        )
         self._files: dict[tuple[str, str], list[Any]] = defaultdict(list)
         for library, path in zip(run.sheet, run.tracks, strict=True):
             self._files[library["role"], library["target"]].append(pybigtools.open(str(path)))
         self._lengths = next(iter(self._files.values()))[0].chroms()
         self._genes = {} if run.genes is None else dict(iter(run.genes.groupby("chrom")))
 
-    def around(self, event: dict[str, Any]) -> Region:
+    def around(self, row: int, event: dict[str, Any]) -> Region:
         chrom, first, last = event["chrom"], event["start"], event["end"]
         flank = max(last - first, (_NARROWEST_VIEW - last + first) // 2)
         start, end = max(first - flank, 0), min(last + flank, self._lengths[chrom])
 
-        owners = split_names(event["samples"]) if event["status"] in CALLED else []
-        named = owners or split_names(event["samples"]) + split_names(event["candidates"])
-        samples = [name for name in dict.fromkeys(named) if name in self._codes][:_MOST_CODES]
-        lanes = [
-            Lane(pool, self._values("pool", pool, chrom, start, end), code)
+        candidates = self._candidates.loc[row:row]
+        called = candidates.loc[candidates["called"], "sample"].tolist()
+        samples = called or [*candidates["sample"], *split_names(event["candidates"])]
+        samples = list(dict.fromkeys(samples))[:_MOST_CODES]
+        tracks = [
+            Track(pool, self._values("pool", pool, chrom, start, end), code)
             for pool, code in self._pools(event, samples)
         ]
-        lanes += [
-            Lane(f"{sample} alone", self._values("single", sample, chrom, start, end), None)
+        tracks += [
+            Track(f"{sample} alone", self._values("single", sample, chrom, start, end), None)
             for sample in samples
             if ("single", sample) in self._files
         ]
-        title = f"{' + '.join(owners) or event['status'].capitalize()} · {event['event']}"
+        title = f"{' + '.join(called) or event['status'].capitalize()} · {event['event']}"
+        title += " · template carry-over?" * bool(candidates["flag"].any())
         genes = self._genes_in(chrom, start, end)
-        return Region(title, chrom, start, end, (first, last), samples, len(owners), lanes, genes)
+        return Region(title, chrom, start, end, (first, last), samples, len(called), tracks, genes)
 
     def _pools(self, event: dict[str, Any], samples: list[str]) -> list[tuple[str, list[bool]]]:
-        """Its batch's pools with the samples' codes. Of very many: theirs, then the highest."""
+        """The batch's pools, each with the samples it holds. Of too many, theirs come first."""
         pools = self._run.design.pools
-        codes = np.array([self._codes[name] for name in samples], bool).reshape(-1, len(pools))
+        codes = self._run.codes(samples)
         heights = np.nan_to_num([event.get(f"enrichment_{pool}", 0) for pool in pools])
         ranked = np.lexsort((-heights, ~codes.any(axis=0)))
         if batch := event.get("batch"):
