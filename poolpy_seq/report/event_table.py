@@ -13,10 +13,10 @@ from poolpy_core.names import split_names
 from poolpy_seq.analysis.stage_outputs import enrichments
 from poolpy_seq.report.run_data import MIN_FOLD, Run
 
-#: Most rows of a table assay are unchanged features, which deserve less of the page.
-MAX_BYTES = {"event": 15_000_000, "feature": 3_000_000}
+MAX_BYTES = 15_000_000
 _MAX_ROWS = 200_000
-_MIN_BYTES_PER_ROW = 20
+# Most features of a table assay are unchanged, and they get only a small share of the page.
+_MAX_BACKGROUND_CELLS = 400_000
 
 
 class PackedEvents(NamedTuple):
@@ -28,16 +28,18 @@ class PackedEvents(NamedTuple):
 def pack_events(run: Run, events: pd.DataFrame, plots: Mapping[int, str]) -> PackedEvents:
     """Assigned events first, and the strongest first. The last are left out if the page is full."""
     is_called = events.index.isin(run.calls.index)
-    order = np.lexsort((-run.strength, events["status"] == "background", ~is_called))
-    room = MAX_BYTES[run.noun]
-    rows = min(len(events), _MAX_ROWS, room // (_MIN_BYTES_PER_ROW + len(run.design.pools)))
+    is_background = events["status"] == "background"
+    order = np.lexsort((-run.strength, is_background, ~is_called))
+    pools = len(run.design.pools)
+    wanted = int((~is_background).sum()) + _MAX_BACKGROUND_CELLS // pools
+    rows = min(len(events), wanted, _MAX_ROWS, MAX_BYTES // pools)
     while True:
         columns = _columns(run, events.iloc[order[:rows]], plots)
         packed = gzip.compress(json.dumps(columns, separators=(",", ":")).encode(), 4, mtime=0)
         text = base64.b64encode(packed).decode()
-        if len(text) <= room or not rows:
+        if len(text) <= MAX_BYTES or not rows:
             return PackedEvents(text, rows)
-        rows = int(0.9 * rows * room / len(text))
+        rows = int(0.9 * rows * MAX_BYTES / len(text))
 
 
 def _columns(run: Run, events: pd.DataFrame, plots: Mapping[int, str]) -> dict[str, Any]:

@@ -81,7 +81,7 @@ def _targets(run: Run, calls: pd.DataFrame) -> dict[str, list[str]]:
     """By sample: its target genes, or without an annotation its events or features."""
     names = run.event_labels[calls.index].to_numpy()
     if not run.has_places:
-        names = [f"{a} ({fold(b)})" for a, b in zip(names, calls["strength"], strict=True)]
+        names = [f"{a}\xa0({fold(b)})" for a, b in zip(names, calls["strength"], strict=True)]
     found = calls[["sample", "event"]].assign(label=names)
     if run.targets is not None:
         genes = run.targets.assign(sample=run.targets["samples"].map(split_names)).explode("sample")

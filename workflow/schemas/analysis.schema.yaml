@@ -1,30 +1,30 @@
-description: What is made of the decoded events.
+description: The analysis of the decoded events, and the report.
 type: object
 properties:
   motifs:
-    description: The motif search, which is our own, the MEME suite's `meme`, or none.
+    description: Which motif search to run. `builtin` is fast, `meme` runs the MEME suite, and `none` skips the search.
     enum: [builtin, meme, none]
     default: builtin
   motif_window:
-    description: How many bases around each summit are searched for a motif.
+    description: How many bases around each summit are searched for new and known motifs.
     type: integer
     minimum: 50
     maximum: 500
     default: 100
   upstream:
-    description: How many bases before a gene's start a summit may lie for the gene to be a target.
+    description: How far upstream of a gene a summit may lie for the gene to be a target, in bases. Raise it for plants and animals.
     type: integer
     minimum: 0
     maximum: 1000000
     default: 500
   show_events:
-    description: Events that the report draws first, by name, by target gene or as `contig:position`.
+    description: Events that the report draws first, given by name, by target gene or as `contig:position`.
     type: array
     items:
       type: string
     default: []
   published_sites:
-    description: Another study's counts, with the columns of known_sites.tsv, to set beside the run's.
+    description: Another study's counts of recovered sites, with the columns of known_sites.tsv, to show beside this run's.
     type: string
     format: file
   multiqc:

@@ -48,7 +48,7 @@ def heat_map(hits: Sequence[Hit], pools: Sequence[str]) -> str:
     is_first = np.array(
         [not row or hit.sample != hits[row - 1].sample for row, hit in enumerate(hits)]
     )
-    top = 50 + 0.7 * text_width(*names)
+    top = 46 + 0.9 * text_width(*names)
     ys = top + _ROW * np.arange(len(hits)) + _GAP * np.cumsum(is_first)
     name_x = text_width(*(shortened(hit.sample) for hit in hits)) + 12
     left = name_x + text_width(*(shortened(hit.name) for hit in hits)) + 4
@@ -63,7 +63,7 @@ def heat_map(hits: Sequence[Hit], pools: Sequence[str]) -> str:
     for x, title in panels.items():
         canvas.text(x, 34, title, font_weight=600)
         for column, name in enumerate(names):
-            canvas.slanted(x + cell * (column + 0.4), top - 2, name, font_size=min(11, cell))
+            canvas.slanted(x + cell * (column + 0.45), top, name, 90, font_size=min(11, cell))
 
     for hit, y, starts_sample in zip(hits, ys.tolist(), is_first, strict=True):
         middle = y + _ROW / 2

@@ -50,9 +50,9 @@ class Canvas:
         _set(element, x=x, y=y, dy="0.35em", text_anchor=anchor, **style)
         element.text = _NOT_XML.sub(" ", words)
 
-    def slanted(self, x: float, y: float, words: str, **style: object) -> None:
+    def slanted(self, x: float, y: float, words: str, angle: int = 50, **style: object) -> None:
         """A column's heading, rising to the right."""
-        self.text(x, y, words, "start", transform=f"rotate(-50 {x:.1f} {y:.1f})", **style)
+        self.text(x, y, words, "start", transform=f"rotate(-{angle} {x:.1f} {y:.1f})", **style)
 
     def legend(self, x: float, y: float, colours: dict[str, str]) -> None:
         for label, colour in colours.items():

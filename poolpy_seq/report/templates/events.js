@@ -55,17 +55,16 @@ function samplesCell(row) {
 
 function shade(row, fold) {
   const opacity = Math.abs(change(fold)) / Math.max(0.5, ...folds(row).map((one) => Math.abs(change(one))));
-  return `background: rgb(${fold > 1 ? "19 111 132" : "196 96 31"} / ${opacity})`;
+  return `background-color: rgb(${fold > 1 ? "19 111 132" : "196 96 31"} / ${opacity})`;
 }
 
 // Bars for a peak's enrichment, and a strip of a heat map for a feature's change.
 function poolsCell(row) {
   const cells = folds(row).map((fold, pool) =>
     make("i", {
-      className: holds(called(row), pool) ? "in" : "",
+      className: `${holds(called(row), pool) ? "in" : ""} ${fold === null ? "missing" : ""}`,
       style: isTable ? shade(row, fold) : `height: ${(100 * fold) / highest(row)}%`,
       title: `${data.pools[pool]}: ${fold === null ? "not measured" : number(fold)}`,
-      textContent: isTable && fold === null && !holds(called(row), pool) ? "×" : "",
     }),
   );
   return make("span", { className: isTable ? "heat" : "spark" }, ...cells);
@@ -188,7 +187,9 @@ function heading(column) {
 }
 
 byId("event-table").tHead.append(make("tr", {}, ...columns.map(heading)));
-for (const sample of codes.keys()) byId("sample-filter").add(new Option(sample, sample));
+const options = new DocumentFragment();
+for (const sample of codes.keys()) options.append(new Option(sample, sample));
+byId("sample-filter").append(options);
 byId("search").oninput = byId("sample-filter").onchange = byId("status-filter").onchange = filter;
 byId("previous").onclick = () => show(offset - PAGE);
 byId("next").onclick = () => show(offset + PAGE);

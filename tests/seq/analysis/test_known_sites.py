@@ -40,7 +40,7 @@ def test_a_bed_gives_the_distinct_sites_of_the_samples(tmp_path, caplog):
         ("", "holds no sites"),
         ("chr1\t10\t20\n", "line 1: put the name"),
         ("chr1\t10\t20\ta\nchr1\tten\t20\ta\n", "line 2"),
-        ("chr1\t10\t20\ta\nplasmid\t1\t9\ta\n", "lacks: plasmid"),
+        ("plasmid\t1\t9\ta\n", "lacks: plasmid"),
         ("chr2\t900\t920\ta\n", "outside chr2"),
         (REGULONDB, "lacks: NC_000913.3"),
     ],
@@ -48,6 +48,11 @@ def test_a_bed_gives_the_distinct_sites_of_the_samples(tmp_path, caplog):
 def test_sites_that_do_not_fit_are_refused(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, text)
+
+
+def test_sites_on_an_extra_contig_are_left_out_with_a_warning(tmp_path, caplog):
+    assert len(read(tmp_path, "plasmid\t1\t9\ta\nchr1\t10\t20\ta\n")) == 1
+    assert "lacks: plasmid" in caplog.text
 
 
 def test_sites_of_no_sample_are_not_a_silent_zero(tmp_path, caplog):

@@ -59,7 +59,9 @@ def odd_page(tmp_path_factory):
         },
         sheet=[{"role": "pool", "target": pool} for pool in ODD_POOLS],
         tracks=tracks,
-        checks=pd.DataFrame({"check": ["x"], "status": "warning", "message": f"`{ODD[0]}`"}),
+        checks=pd.DataFrame({"check": ["pool_x"], "subject": ODD_POOLS[0], "value": 1}).assign(
+            status="warning", message=f"`{ODD[0]}`"
+        ),
         genes=pd.DataFrame({"chrom": ["chr1"], "start": 7200, "end": 7900}).assign(
             strand="+", gene="<i>metJ</i>"
         ),
@@ -221,7 +223,7 @@ def test_a_table_with_gains_losses_and_missing_values(browser, tmp_path, directi
         "methods",
     ]
     assert texts(browser, "#event-table .event td:nth-child(6)") == extremes
-    assert texts(browser, "#samples .targets") == ["<b>HDAC1 (0.05×)", "twice (3.00×)", ""]
+    assert texts(browser, "#samples .targets") == ["<b>HDAC1\xa0(0.05×)", "twice\xa0(3.00×)", ""]
     assert texts(browser, "#quality > .scroll .marked td") == ["P3", "2", "1", "–", "0", "0.5"]
     assert "MACS3" not in texts(browser, ".methods")[0]
     assert not texts(browser, "b")
@@ -262,7 +264,7 @@ def test_parts_without_input_are_left_out(tmp_path):
 
 
 def test_a_full_page_keeps_the_assigned_events_and_says_so(browser, tmp_path, monkeypatch):
-    monkeypatch.setitem(event_table.MAX_BYTES, "event", 2000)
+    monkeypatch.setattr(event_table, "MAX_BYTES", 2000)
     events = events_of(("unique", "a"), *[("background",)] * 500)
     visit(browser, written(tmp_path, run_of(events)))
     assert listed(browser)[0] == "E1"
