@@ -1,4 +1,4 @@
-"""Every comparison that a run has the input for."""
+"""Compares the calls with single assays, known sites, published counts and the other decoder."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ class Comparison:
         return next(iter(self.decoded.values()))
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """By the names of their files."""
+        """Every comparison that the run has the input for, by file name."""
         tables = {}
         if self.assayed:
             tables["agreement"] = similarity.agreement(self.single, self.pooled, self.assayed)

@@ -27,7 +27,7 @@ _COLUMN_NUMBER = re.compile(r"^\d+\)\s*")
 _LEFT = "tfrsLeft"
 _PREAMBLE_LINES = 200
 _COMPLEMENT = str.maketrans("ACGT", "TGCA")
-_LEAST_SEQUENCES_FOUND = 0.8
+_MIN_SEQUENCES_FOUND = 0.8
 
 
 def read_known_sites(
@@ -108,7 +108,7 @@ def _position(text: str) -> int:
 def _check_sequences(
     sites: pd.DataFrame, sequences: list[str], fasta: str | Path, source: str | Path
 ) -> None:
-    """Another strain or assembly would take the positions and silently recover nothing."""
+    """On another strain or assembly the positions would be valid, and silently match nothing."""
     import pysam
 
     places = sites[["chrom", "start", "end"]].itertuples(index=False)
@@ -118,7 +118,7 @@ def _check_sequences(
             for site, text in zip(places, sequences, strict=True)
             if text
         ]
-    if sum(found) < _LEAST_SEQUENCES_FOUND * len(found):
+    if sum(found) < _MIN_SEQUENCES_FOUND * len(found):
         raise InputError(
             f"{source}: only {sum(found):,} of {len(found):,} sites have their sequence at their "
             f"position in the reference. RegulonDB is for E. coli K-12 {_REGULONDB_CONTIGS[1]}: "

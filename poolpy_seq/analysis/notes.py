@@ -1,4 +1,4 @@
-"""Keeping a job's warnings, so that the report can repeat them."""
+"""Saves a job's warnings, so that the report can repeat them."""
 
 import json
 import logging

@@ -19,7 +19,7 @@ Stats = Mapping[str, Any]
 
 _INSERT_BIN = 10
 _COUNTS = ["reads", "fragments", "median_insert", "peaks"]
-_FATES = {"Distinct": "#136f84", "Duplicate": "#e0a93b", "Not aligned": "#c3ccd1"}
+_OUTCOMES = {"Distinct": "#136f84", "Duplicate": "#e0a93b", "Not aligned": "#c3ccd1"}
 _PERCENT = {"min": 0, "max": 100, "suffix": "%"}
 _GENERAL = {
     "reads": {"title": "Reads", "description": "A pair counts once", "format": "{:,.0f}"},
@@ -36,7 +36,7 @@ _GENERAL = {
 
 
 def share_in_peaks(fragments: Fragments, peaks: pd.DataFrame, genome: Genome) -> float:
-    """The share of fragments that touch a peak."""
+    """The share of fragments that overlap a peak."""
     if not len(fragments):
         return np.nan
     offsets = genome.offsets(peaks["chrom"])
@@ -74,7 +74,7 @@ def library_table(
 
 
 def write_multiqc_content(table: pd.DataFrame, stats: Sequence[Stats], folder: str | Path) -> None:
-    # MultiQC puts names into its page as they are, so it gets the harmless ones.
+    # MultiQC puts names into its page as they are, so it gets the sanitised file stems.
     stems = [file_stem(name) for name in table["library"]]
     general = table[list(_GENERAL)].astype(float).set_axis(stems)
     general[["alignment_rate", "duplication", "in_peaks"]] *= 100
@@ -88,11 +88,15 @@ def write_multiqc_content(table: pd.DataFrame, stats: Sequence[Stats], folder: s
         "alignment": _section(
             "bargraph",
             "Alignment and duplication",
-            "What became of each library's reads.",
-            {stem: _fates(own) for stem, own in by_stem.items() if own["source"] != "track"},
+            "Each library's reads, by whether they aligned and whether they are duplicates.",
+            {
+                stem: _read_outcomes(own)
+                for stem, own in by_stem.items()
+                if own["source"] != "track"
+            },
             ylab="Reads",
         )
-        | {"categories": {fate: {"color": colour} for fate, colour in _FATES.items()}},
+        | {"categories": {fate: {"color": colour} for fate, colour in _OUTCOMES.items()}},
         "insert_size": _section(
             "linegraph",
             "Insert size",
@@ -104,7 +108,7 @@ def write_multiqc_content(table: pd.DataFrame, stats: Sequence[Stats], folder: s
         "reads_in_peaks": _section(
             "bargraph",
             "Reads in peaks",
-            "The share of fragments that touch one of the library's own peaks.",
+            "The share of fragments that overlap one of the library's own peaks.",
             {stem: {"In peaks": share} for stem, share in general["in_peaks"].dropna().items()},
             ylab="% of fragments",
             cpswitch=False,
@@ -127,10 +131,10 @@ def _section(kind: str, title: str, about: str, data: Stats, **plot: object) -> 
     }
 
 
-def _fates(stats: Stats) -> dict[str, int]:
+def _read_outcomes(stats: Stats) -> dict[str, int]:
     duplicates = round(stats["usable"] * (stats["duplication"] or 0))
     counts = (stats["usable"] - duplicates, duplicates, stats["reads"] - stats["usable"])
-    return dict(zip(_FATES, counts, strict=True))
+    return dict(zip(_OUTCOMES, counts, strict=True))
 
 
 def _insert_sizes(stats: Stats) -> dict[int, int]:
