@@ -102,9 +102,9 @@ def check_labels(design: Design, events: pd.DataFrame, matches: Iterable[Matches
         if sources := by_sample.get(sample):
             own = _swap_log_factors(code, enriched, sources)
             log_factors += own
-            for one, other in np.argwhere(np.triu(own) >= np.log(_STRONG)).tolist():
-                supporters.setdefault((one, other), []).append(sample)
-            evidence += [_evidence_row(one, enriched[:, code].all(axis=1)) for one in sources]
+            for first, second in np.argwhere(np.triu(own) >= np.log(_STRONG)).tolist():
+                supporters.setdefault((first, second), []).append(sample)
+            evidence += [_evidence_row(one, code, enriched) for one in sources]
     columns = ["sample", "source", "events", "matches", "expected", "matches_elsewhere"]
     return LabelCheck(
         _swap_table(design, log_factors, supporters), pd.DataFrame(evidence, columns=columns)
@@ -116,8 +116,9 @@ def _enriched_pools(folds: Floats) -> Flags:
     return folds >= np.maximum(_MIN_FOLD, np.cbrt(folds.max(axis=1, keepdims=True)))
 
 
-def _evidence_row(matches: Matches, in_own_pools: Flags) -> tuple[object, ...]:
-    events, own = int(in_own_pools.sum()), int(matches.events[in_own_pools].sum())
+def _evidence_row(matches: Matches, code: Flags, enriched: Flags) -> tuple[object, ...]:
+    in_own_pools = enriched[:, code].all(axis=1)
+    events, own = int(np.sum(in_own_pools)), int(matches.events[in_own_pools].sum())
     expected = round(events * matches.random_rate, 1)
     return matches.sample, matches.source, events, own, expected, int(matches.events.sum()) - own
 
@@ -183,7 +184,9 @@ def _swap_table(
     ones, others = np.nonzero(np.triu(contents[:, None] != contents))
     factors = log_factors[ones, others]
     needed = np.log(max(_MIN_BAYES_FACTOR, _ODDS_AGAINST_ANY_SWAP * len(factors)))
-    samples = [supporters.get(pair, []) for pair in zip(ones, others, strict=True)]
+    samples = [
+        supporters.get(pair, []) for pair in zip(ones.tolist(), others.tolist(), strict=True)
+    ]
     table = pd.DataFrame(
         {
             "pool_1": np.array(design.pools)[ones],
