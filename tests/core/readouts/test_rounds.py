@@ -100,3 +100,27 @@ def test_mistakes_in_later_rounds_are_named():
     across = Design(np.ones((18, 1)), pools=["all"])
     with pytest.raises(InputError, match="pool all mixes samples of different batches"):
         Decoding(two, measure(two, [0]), later_rounds=[(across, measure(across, [0]))])
+
+
+@pytest.mark.parametrize("max_positives", [None, 2])
+def test_after_its_confirmation_no_single_wrong_pool_changes_an_answer(max_positives):
+    design = choose_design(96, max_positives=2).design
+    random = np.random.default_rng(0)
+
+    def results(layout, truth):
+        return pd.DataFrame([layout.matrix[truth].any(axis=0)], columns=layout.pools)
+
+    confirmed = 0
+    for count in [1, 2] * 10:
+        truth = random.choice(96, count, replace=False)
+        first = design, results(design, truth)
+        decoding = Decoding(*first, max_positives=max_positives)
+        is_safe = decoding.summary_parts().answers[0].level == "safe"
+        assert is_safe == ((following := decoding.confirmation()) is None)
+        if following is not None:
+            later = [(following, results(following, truth))]
+            again = Decoding(*first, later_rounds=later, max_positives=max_positives)
+            assert again.table.positives[0] == decoding.table.positives[0]
+            confirmed += again.table.doubtful_pools[0] == ""
+            assert max_positives is None or again.confirmation() is None
+    assert confirmed > 5
