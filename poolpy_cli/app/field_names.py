@@ -14,7 +14,13 @@ LABELS = {
     "--max-positives": "Most positives in a batch",
     "--pool-errors": "Wrong pools to allow for",
     "--volume": "µL of a sample in each pool",
+    "--max-error": "Allowed error",
+    "--objective": "What matters most?",
+    "--one-step": "Answer in one round",
+    "--for-peaks": "Pools are read as peaks",
     "--max-pool-size": "Most samples in a pool",
+    "--max-dilution": "Dilution that the assay tolerates",
+    "--max-pools-per-sample": "Most pools for one sample",
 }
 VALUES = {
     "binary": "Yes and no",

@@ -9,6 +9,7 @@ from typing import Any
 import click
 import pandas as pd
 
+from poolpy_cli import table_mode
 from poolpy_cli.output import emit_table, refuse_overwriting, say
 from poolpy_core import Design, InputError, read_design, write_design
 from poolpy_core.readouts import RETEST_RULES, VALUES, decode_files
@@ -31,6 +32,7 @@ Examples:
   poolpy decode design.csv melt.txt --values shift
   poolpy decode design.csv results.csv --next-round round2.csv
   poolpy decode design.csv results.csv --round round2.csv results2.csv
+  poolpy decode design.csv proteins.csv --assay intensities --out features.tsv
 """
 
 
@@ -120,6 +122,7 @@ Examples:
 @click.option("--sensitivity", **_RATE, help="The probability that a true positive pool reads yes.")
 @click.option("--specificity", **_RATE, help="The probability that a true negative pool reads no.")
 @click.option("--estimate-prevalence", is_flag=True, help="Add the prevalence and its interval.")
+@table_mode.add_options
 def command(
     design: Path,
     readouts: str,
@@ -134,6 +137,11 @@ def command(
     READOUTS is a table or an instrument's export (CSV, TSV, text or Excel), or the positive pools
     themselves, such as 3,13 or none.
     """
+    if table := table_mode.take_options(options):
+        outputs = [path for path in (out, table["assignments"], table["checks"]) if path]
+        _check_outputs(outputs, [design, readouts, *filter(None, [table["libraries"]])])
+        table_mode.run(design, Path(readouts), out, options["controls"], **table)
+        return
     inputs: list[Path | str] = [design, readouts, *chain.from_iterable(options["later_rounds"])]
     inputs += options["wells"]
     _check_outputs([path for path in (out, next_round, probabilities) if path], inputs)

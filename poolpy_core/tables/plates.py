@@ -149,11 +149,13 @@ def _headers(rows: list[list[Cell]], row: int) -> Iterator[tuple[int, list[int],
     below = [r for r in rows[row + 1 : row + 3] if not any(_RULE.match(c.text) for c in r[:2])]
     # SoftMax Pro writes no row letters, and the temperature in their place.
     is_softmax = _has_temperature(texts)
-    if not below or texts[0].upper() in _ROW_NUMBERS:
+    if not below:
         return
     for start in range(1, len(texts) - 1):
         letter = _ROW_NUMBERS.get(_text(below[0], start - 1).upper(), len(ROW_LETTERS))
-        if (letter >= 16 and not is_softmax) or texts[start - 1].upper() in _ROW_NUMBERS:
+        # A plate's own row may count 1, 2, ... too.
+        side = _ROW_NUMBERS.get(texts[start - 1].upper())
+        if (letter >= 16 and not is_softmax) or (side is not None and letter > 0):
             continue
         if (
             len(numbers := _column_numbers(texts, start)) > 1

@@ -53,20 +53,25 @@ def is_blank(cts: Floats, background: Floats) -> NDArray[np.bool_]:
 
 def _late_background(ranked: Floats, after_gap: Floats) -> tuple[Floats, Floats]:
     """The median of each readout's late group, and the Ct at which the group starts; or NaN."""
-    late = np.where(ranked >= _EARLIEST_BACKGROUND - 1, ranked, np.nan)
-    centre = known_median(late)
-    spread = MAD_TO_SD * known_median(np.abs(late - centre[:, None]))
+    amplified = np.isfinite(ranked).sum(axis=1)
+    # The group grows from the latest third of the pools, so that positives near it stay outside.
+    in_group = np.arange(ranked.shape[1]) >= (amplified - (amplified // 3).clip(3))[:, None]
+    for _ in range(4):
+        late = np.where(in_group & (ranked >= _EARLIEST_BACKGROUND - 1), ranked, np.nan)
+        centre = known_median(late)
+        spread = MAD_TO_SD * known_median(np.abs(late - centre[:, None]))
+        in_group = ranked >= (centre - np.maximum(3 * spread, 2 * _GAP / 3))[:, None]
     start = centre - np.clip(3 * spread, _GAP / 3, _GAP + 1)
     # A gap within that reach marks the start better than the spread does.
     edge = np.fmax.reduce(np.where(after_gap <= centre[:, None], after_gap, np.nan), axis=1)
     has_gap = edge >= np.maximum(start, _EARLIEST_BACKGROUND)
     start = np.where(has_gap, np.maximum(start, edge - _GAP / 3), start)
-    in_group, amplified = (ranked >= start[:, None]).sum(axis=1), np.isfinite(ranked).sum(axis=1)
-    least = np.where(in_group == amplified, _LEAST_POOLS_OF_A_BLANK, _LEAST_BACKGROUND_POOLS)
+    size = (ranked >= start[:, None]).sum(axis=1)
+    least = np.where(size == amplified, _LEAST_POOLS_OF_A_BLANK, _LEAST_BACKGROUND_POOLS)
     is_background = (
         (centre >= _EARLIEST_BACKGROUND)
-        & (in_group >= least)
-        & ((centre > _LATE) | (3 * in_group >= amplified))
+        & (size >= least)
+        & ((centre > _LATE) | (3 * size >= amplified))
         & (has_gap | (spread <= _TIGHT_SPREAD))
     )
     return np.where(is_background, centre, np.nan), np.where(is_background, start, np.nan)

@@ -10,10 +10,13 @@ from .thresholds import MAD_TO_SD, Floats
 Flags = NDArray[np.bool_]
 
 # In standard deviations of the unshifted pools.
+_WITHIN_NOISE = 2.0
 _NEGATIVE_TO = 3.5
 _POSITIVE_ABOVE = 5.0
 # A few pools can agree by accident. At 50 °C, this floor on their deviation is 0.125 °C.
 _LEAST_RELATIVE_NOISE = 0.0025
+_LARGE_SHIFT = 0.025
+_MOST_WIDENING = 1.5
 _ENOUGH_POOLS = 4
 _MOST_PAIRED = 500
 _MOST_GROUPS = 8
@@ -86,18 +89,21 @@ def shared_pools(up: Flags, down: Flags, unknown: Flags, matrix: Flags) -> tuple
 def _refined(levels: Floats, start: float, controls: Floats) -> Baseline:
     """The centre and spread of the levels around `start`."""
     floor = max(_LEAST_RELATIVE_NOISE * abs(start), np.finfo(float).tiny)
-    centre, noise = start, max(floor, _rough_noise(levels))
-    near = levels
+    # Groups at several levels inflate the first guess, which must not reach across a large shift.
+    ceiling = _LARGE_SHIFT * abs(start) / _POSITIVE_ABOVE if abs(start) > np.ptp(levels) else np.inf
+    centre, noise = start, max(floor, min(ceiling, _rough_noise(levels)))
     for _ in range(3):
         near = levels[np.abs(levels - centre) <= _NEGATIVE_TO * noise]
         near = near if len(near) else controls
         centre = float(np.median(near))
         noise = max(floor, MAD_TO_SD * float(np.median(np.abs(near - centre))))
     # The median deviation of a few levels is itself noisy, and their plain deviation less so.
-    near = levels[np.abs(levels - centre) <= _POSITIVE_ABOVE * noise]
+    near = levels[np.abs(levels - centre) <= _NEGATIVE_TO * noise]
     spread = np.sqrt(np.sum((near - centre) ** 2) / max(len(near) - 1, 1))
-    noise = max(noise, float(spread))
-    return Baseline(centre, _NEGATIVE_TO * noise, _POSITIVE_ABOVE * noise)
+    noise = float(np.clip(spread, noise, _MOST_WIDENING * noise))
+    # Hits that pass for noise widen it, so a large shift is unclear rather than negative.
+    negative_to = min(_NEGATIVE_TO * noise, max(_LARGE_SHIFT * abs(centre), _WITHIN_NOISE * noise))
+    return Baseline(centre, negative_to, _POSITIVE_ABOVE * noise)
 
 
 def _rough_noise(levels: Floats) -> float:
@@ -116,9 +122,13 @@ def _groups(pools: Floats) -> list[Baseline]:
         span = len(left) // 3
         densest = int(np.argmin(left[span:] - left[: len(left) - span]))
         start = float(left[densest + span // 2])
-        group = _refined(pools, start, np.array([start]))
-        if all(abs(group.level - other.level) > other.positive_above for other in groups):
-            groups.append(group)
+        if groups:
+            # The others are too small to tell their own spread.
+            near = left[np.abs(left - start) <= groups[0].negative_to]
+            group = groups[0]._replace(level=float(np.median(near)))
+        else:
+            group = _refined(pools, start, np.array([start]))
+        groups.append(group)
         left = left[(np.abs(left - group.level) > group.positive_above) & (left != start)]
     return groups
 

@@ -3,6 +3,7 @@
 from ...errors import InputError
 from ...tables import Grid, Table, is_flag, label_key
 from ...tables.plates import PlateGrid, find_unlabelled_plates
+from ...tables.well_maps import wells_column
 from .layout import Hints, Layout
 from .plate_results import Sheets, all_plate_grids, holds_results, own_map, plates_layout
 from .pool_labels import PoolLabels
@@ -119,7 +120,7 @@ def _by_name(grid: Grid, labelled: Table | None, labels: PoolLabels, hints: Hint
         is_plain = hints.pool_column or label_key(labelled.header[column]) in POOL
         if is_plain or not _has_numbered_header(labelled, labels):
             return rows_layout(labelled, column, hints)
-    if labelled and labelled.find(*WELL) is not None and listed_wells(labelled):
+    if labelled and wells_column(labelled):
         raise ask_for_pools(labelled, labels)
     return _without_pool_column(grid, table, labelled, labels, hints)
 

@@ -10,7 +10,7 @@ from ...errors import InputError, listing
 from ...tables import Grid, Table, label_key
 from ...tables.plates import PlateGrid, find_plate_grids, well_name
 from ...tables.well_maps import PLATE_NUMBER, Entry, drawn_entries
-from .cell_values import SPOT_COUNTS, is_number, is_result
+from .cell_values import SPOT_COUNTS, is_result
 from .layout import Hints, Layout
 from .pool_labels import PoolLabels
 from .well_map import WellMap
@@ -120,15 +120,14 @@ def _chosen(plates: list[PlateGrid], hints: Hints, source: str) -> list[PlateGri
         return _named(plates, hints.value_column, source)
     if hints.values != "binary":
         # An unused plate map is a grid of dashes.
-        plates = [plate for plate in plates if _has_numbers(plate)] or plates
+        plates = [plate for plate in plates if not _is_dashes(plate)] or plates
     spots = [p for p in plates if any(SPOT_COUNTS.search(label_key(t)) for t in _titles(p))]
     raw = [plate for plate in plates if not _is_derived(plate)]
     return spots or raw or plates
 
 
-def _has_numbers(plate: PlateGrid) -> bool:
-    texts = [cell.text for cell in plate.cells.values()]
-    return sum(map(is_number, texts)) > texts.count("-")
+def _is_dashes(plate: PlateGrid) -> bool:
+    return {cell.text for cell in plate.cells.values()} <= {"-", ""}
 
 
 def _is_derived(plate: PlateGrid) -> bool:

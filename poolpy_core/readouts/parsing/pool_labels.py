@@ -44,7 +44,7 @@ class PoolLabels:
         if pool := self._by_key.get(label_key(label)):
             return pool
         parts = _stem_and_number(label)
-        if parts is None or label.startswith(("-", ".")):
+        if parts is None or label.startswith(tuple("-−+.,<>≤≥*")):
             return None
         generic = self._by_number.get(parts[1]) if parts[0] in _GENERIC_STEMS else None
         return self._by_parts.get(parts, generic)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import InputError, listing, suggestion
 from ...tables import Grid, Table, is_note_label, label_key
-from ...tables.plates import parse_well
+from ...tables.plates import ROW_LETTERS, parse_well
 from ...tables.well_maps import plates_column, wells_column
 from .cell_values import SPOT_COUNTS, is_number, is_result
 from .layout import Hints, Layout
@@ -59,6 +59,8 @@ def labelled_table(grid: Grid, hints: Hints) -> Table | None:
     scores = {}
     for row, cells in enumerate(grid.cells[:_PREAMBLE_ROWS]):
         keys = {label_key(cell) for cell in cells if cell}
+        if cells[0] in ROW_LETTERS:
+            continue  # A drawn plate's row may end in a label such as Well ID.
         if len(keys) > 1 and (keys & {*NAME, *WELL, *given} or {"row"} < keys & {*_OTHER}):
             scores[row] = (len(keys & given), any(map(_measure, keys)), len(keys))
     if scores:

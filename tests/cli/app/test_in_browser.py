@@ -10,7 +10,9 @@ from zipfile import ZipFile
 import pytest
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
+from poolpy_core import write_design
 from tests.browser import chromium, console_errors, requested_urls
+from tests.core.readouts.bench_files import DESIGN, MAP, SIGNALS, grid, lines
 
 
 @pytest.fixture
@@ -88,6 +90,36 @@ def test_from_prevalence_to_a_worklist_and_a_decoded_plate(address, tmp_path):
         assert "Prevalence" in user.texts("dt")
         assert console_errors(browser) == []
         assert {url[: len(address)] for url in requested_urls(browser)} == {address}
+
+
+def test_from_an_uploaded_plate_grid_to_the_answer(address, tmp_path):
+    write_design(DESIGN, tmp_path / "design.csv")
+    (tmp_path / "plate.csv").write_text(lines(grid(["OVER", *SIGNALS[1:]])))
+    (tmp_path / "map.csv").write_bytes(MAP.content)
+    with chromium(tmp_path) as browser:
+        user = User(browser)
+
+        def upload(field, name):
+            user.load(lambda: user.find(f"[name={field}]").send_keys(str(tmp_path / name)))
+
+        browser.get(address)
+        user.press("nav [value=compare]")
+        upload("design", "design.csv")
+        user.press("nav [value=decode]")
+        upload("readouts", "plate.csv")
+        assert "“Where the pools are”" in user.find(".problem").text
+        upload("wells", "map.csv")
+        assert "--" not in user.find(".problem").text
+        user.load(lambda: Select(user.find("[name=decode_values]")).select_by_value("signal"))
+
+        assert user.texts("#called li") == ["S10", "S57"]
+        assert "NOT CONFIRMED" in user.find(".answer.unconfirmed").text
+        positive = [text.split() for text in user.texts(".measured .positive")]
+        assert [pool for pool, _ in positive] == ["P1", "P6", "P10", "P12", "P15", "P16"]
+        assert (positive[0][1], float(positive[1][1])) == ("over", pytest.approx(SIGNALS[5], 0.01))
+        assert "Threshold: a pool is positive above" in user.find(".threshold").text
+        assert "confirmation" in user.find("[name=next_round]").text
+        assert console_errors(browser) == []
 
 
 def test_a_port_that_is_taken_is_a_plain_error(poolpy):

@@ -161,6 +161,28 @@ def test_many_readouts_and_ct_values(visit):
     assert rows == [("flu", "unique", "a"), ("RSV", "negative", "")]
 
 
+def test_a_plate_as_automated_and_its_confirmation(visit, poolpy):
+    visit.submit("compare", design=file(THREE_SAMPLES, "design.csv"))
+    plate = ",1,2,3,4\nA,27.1,27.3,Undetermined,20\n"
+    visit.submit("decode", readouts=file(plate), decode_values="ct", as_automated="yes")
+    assert visit.called() == ["a"]
+    assert 'class="answer unconfirmed"' in visit.html
+    Path("design.csv").write_text(THREE_SAMPLES)
+    Path("sheet.csv").write_text(plate)
+    poolpy("robot", "design.csv", "--format", "manual", "--out", ".")
+    assert poolpy(*visit.commands()[0]).exit_code == 0
+    assert visit.submit("decode", download="decoded") == Path("decoded.tsv").read_bytes()
+    visit.submit("decode", next_round="")
+    visit.click_pools_of("a")
+    assert (visit.called(), 'class="answer safe"' in visit.html) == (["a"], True)
+
+
+def test_messages_name_fields_and_not_flags():
+    assert in_fields("Give --values ct, --threshold 31 or --wells. '--x' stays.") == (
+        "Give “The file holds: Ct values”, “Threshold: 31” or “Where the pools are”. '--x' stays."
+    )
+
+
 def test_a_bad_upload_gets_the_commands_message_and_loses_nothing(visit, poolpy):
     bad = "readout,P1,P2,P9\nx,1,0,1\n"
     Path("design.csv").write_text(THREE_SAMPLES)

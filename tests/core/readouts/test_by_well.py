@@ -111,7 +111,7 @@ def test_a_qpcr_export_without_names():
     text = lines(
         [("Well", "Fluor", "Content", "Sample", "Cq"), *rows, ("H12", "FAM", "NTC", "", 30)]
     )
-    with pytest.raises(InputError, match="listed by well, and no column names the pools.*--wells"):
+    with pytest.raises(InputError, match=r"listed by well, and no column names the pools.*--wells"):
         decoded(text, values="ct")
     assert "the negative control is not negative" in told(text, wells=MAP)
     assert answer(text.replace(",30\n", ",NaN\n"), wells=MAP) == RIGHT
@@ -161,8 +161,10 @@ FIRST, SECOND = SIGNALS[:8], SIGNALS[8:]
         lines([*grid(SECOND, "Y"), *grid(FIRST, "X")]),
         workbook(Y=grid(SECOND), X=grid(FIRST)),
         lines(
-            [("Plate", "Well", "OD")]
-            + [("XY"[n // 8], f"A{n % 8 + 1}", SIGNALS[n]) for n in range(16)][::-1]
+            [
+                ("Plate", "Well", "OD"),
+                *[("XY"[n // 8], f"A{n % 8 + 1}", SIGNALS[n]) for n in range(16)][::-1],
+            ]
         ),
     ],
     ids=["in order", "numbered", "named", "sheets", "list"],
@@ -229,10 +231,10 @@ def test_a_refusal_names_its_cause(content, options, message):
 
 @pytest.mark.parametrize("word", ["OVER", "OVRFLW", "#SAT", "TNTC", ">4.0"])
 def test_a_saturated_well_is_a_high_value(word):
-    one, every = [word, *SIGNALS[1:]], np.where(HITS, word, SIGNALS)
+    one, every = [word, *SIGNALS[1:]], np.where(HITS, word, np.array(SIGNALS, str))
     for values in one, every:
         assert answer(by_pool("OD", values), values="signal") == RIGHT
     assert "Saturated wells count as higher than any other: P1." in told(
         lines(grid(one)), values="signal", wells=MAP
     )
-    assert answer(by_pool("OD", np.where(HITS, 0.3, word)), values="loss") == RIGHT
+    assert answer(by_pool("OD", np.where(HITS, "0.3", word)), values="loss") == RIGHT

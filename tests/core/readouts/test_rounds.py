@@ -116,7 +116,8 @@ def test_after_its_confirmation_no_single_wrong_pool_changes_an_answer(max_posit
         first = design, results(design, truth)
         decoding = Decoding(*first, max_positives=max_positives)
         is_safe = decoding.summary_parts().answers[0].level == "safe"
-        assert is_safe == ((following := decoding.confirmation()) is None)
+        following = decoding.confirmation()
+        assert is_safe == (following is None)
         if following is not None:
             later = [(following, results(following, truth))]
             again = Decoding(*first, later_rounds=later, max_positives=max_positives)
