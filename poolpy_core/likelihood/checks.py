@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import combinations, compress
+from itertools import compress, product
 from math import exp, lgamma, log
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..design import Design
 from ..errors import listing
 from .signal import Floats
-from .silent_samples import silence_warning
+from .silent_samples import look_alikes
 
 Flags = NDArray[np.bool_]
 
@@ -73,8 +73,16 @@ def run_checks(design: Design, findings: Findings, called: Iterable[str]) -> lis
 def sample_checks(design: Design, called: Iterable[str]) -> Iterable[Check]:
     tally = Counter(called)
     events = np.array([tally[sample] for sample in design.samples])
+    # Codes of one weight are never nested, which spares a large design the search for them.
+    may_nest = np.ptp(design.pools_per_sample) > 0
     for number, sample in enumerate(design.samples):
-        warning = "" if events[number] else silence_warning(design, number, events)
+        warning = ""
+        if not events[number]:
+            warning = (
+                f"{sample} has no events. It may be inactive, too dilute, or missing from its "
+                "pools."
+            )
+            warning += look_alikes(design, number, events) if may_nest else ""
         yield verdict("sample_signal", sample, tally[sample], warning)
 
 
@@ -116,16 +124,23 @@ def likely_swaps(codes: Flags, patterns: Flags) -> dict[tuple[int, int], int]:
     """The pairs of pools whose exchange turns many stray patterns into codes, with how many."""
     known = set(_as_numbers(codes))
     seen = Counter(_as_numbers(patterns[patterns.any(axis=1)]))
-    strays = {pattern: count for pattern, count in seen.items() if pattern not in known}
+    weights, pools = {code.bit_count() for code in known}, range(codes.shape[1])
+    fixed: Counter[tuple[int, int]] = Counter()
+    broken: Counter[tuple[int, int]] = Counter()
+    for pattern, count in seen.items():
+        if pattern.bit_count() not in weights:
+            continue
+        inside = [pool for pool in pools if pattern >> pool & 1]
+        for one, other in product(inside, set(pools) - set(inside)):
+            becomes_code = pattern ^ (1 << one | 1 << other) in known
+            if becomes_code != (pattern in known):
+                (fixed if becomes_code else broken)[min(one, other), max(one, other)] += count
     least = max(_LEAST_FIXED_EVENTS, _LEAST_FIXED_SHARE * seen.total())
-    gains = {}
-    for one, other in combinations(range(codes.shape[1]), 2):
-        both = 1 << one | 1 << other
-        moved = {code ^ both for code in known if (code & both).bit_count() == 1}
-        fixed = sum(strays.get(code, 0) for code in moved)
-        broken = sum(seen[code ^ both] for code in moved - known)
-        if fixed - 3 * broken >= least:
-            gains[one, other] = fixed - broken
+    gains = {
+        swap: count - broken[swap]
+        for swap, count in sorted(fixed.items())
+        if count - 3 * broken[swap] >= least
+    }
     best = sorted(gains, key=lambda swap: -gains[swap])
     return {swap: gains[swap] for swap in best if gains[swap] >= 0.8 * gains[best[0]]}
 

@@ -1,6 +1,6 @@
 """The noise model for counts: the levels of a set's sources add up in each pool."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -28,8 +28,12 @@ _SETS_AT_ONCE = 1000
 _SETTLED = 0.25
 # Additions are scored at every third strength.
 _COARSE = 3
+# What the strengths in between add to such a score, in log odds.
+_OPTIMISM = 1.0
 # A log Bayes factor above which a pool must be explained before anything else is added.
 _UNEXPLAINED = 5.0
+# The least that the prior is expected to charge, in log odds, for explaining one more pool.
+_EXPLAINING_COST = 2.0
 
 
 @dataclass(frozen=True)
@@ -108,6 +112,8 @@ class CountModel:
         self.presence = evidence.presence(parameters.typical_strengths)
         #: By event and pool, the log likelihood ratio if the pool holds none of the set.
         self.stray = np.logaddexp(0, np.log(STRAY_POOL) + self.presence)
+        #: What such a pool would add to that, were another source to explain it.
+        self._headroom = np.logaddexp(0, self.presence - _EXPLAINING_COST) - self.stray
         self._strengths = np.exp(self.grid.log_strengths).astype(np.float32)
 
     def __len__(self) -> int:
@@ -126,7 +132,8 @@ class CountModel:
 
     def fit(self, sets: Sets) -> Sets:
         if not sets.members.shape[1]:
-            return sets
+            headroom = self._headroom[sets.events].sum(axis=1)
+            return replace(sets, log_likelihoods=np.zeros(len(sets)), headroom=headroom)
         firsts = range(0, len(sets), _SETS_AT_ONCE)
         return Sets.join([self._fit(sets[first : first + _SETS_AT_ONCE]) for first in firsts])
 
@@ -149,12 +156,17 @@ class CountModel:
 
         # Any good superset explains this pool, so its sources suffice. Each set is then reached in
         # one order only, which leaves the beam free for true alternatives.
+        gained = scores.max(axis=1) > _UNEXPLAINED
         needs = changes.max(axis=0) * parameters.codes[scores.argmax(axis=1)]
-        rows = np.flatnonzero(np.minimum(needs.max(axis=1), scores.max(axis=1)) > _UNEXPLAINED)
+        rows = np.flatnonzero(gained & (needs.max(axis=1) > _UNEXPLAINED))
         scores[rows] = np.where(
             parameters.codes.T[needs[rows].argmax(axis=1)], scores[rows], -np.inf
         )
-        return scores + 1
+        spent = (self._headroom[sets.events] * (totals == 0)).astype(np.float32)
+        if not sets.members.shape[1]:
+            # Unlike other sets, the empty one has no stray peaks.
+            scores += self.stray[sets.events].sum(axis=1, keepdims=True, dtype=np.float32)
+        return scores - spent @ parameters.membership.T + _OPTIMISM
 
     def _fit(self, sets: Sets) -> Sets:
         """Coordinate ascent on the grid of strengths.
@@ -167,17 +179,19 @@ class CountModel:
         heights = self._heights(members, sets.strengths)
         strengths, corrections = self._sweep(events, members, heights)
         # Starting values that held leave nothing for a second sweep to change.
-        moved = (np.abs(strengths - sets.strengths)[:, 1:] > _SETTLED).any(axis=1)
+        moved = ~(np.abs(strengths - sets.strengths)[:, 1:] <= _SETTLED).all(axis=1)
         if moved.any():
             again = heights[moved]
             strengths[moved], corrections[moved] = self._sweep(events[moved], members[moved], again)
             heights[moved] = again
-        scores = self._pool_scores(events, *self._totals(members, heights)).sum(axis=1, dtype=float)
+        totals, scatters = self._totals(members, heights)
+        scores = self._pool_scores(events, totals, scatters).sum(axis=1, dtype=float)
+        headroom = (self._headroom[events] * (totals == 0)).sum(axis=1)
         scores += corrections
         if self.summits is None:
-            return Sets(events, members, strengths, sets.offsets, scores)
+            return Sets(events, members, strengths, sets.offsets, scores, headroom)
         agreement, offsets = self.summits.score(events, heights)
-        return Sets(events, members, strengths, offsets, scores + agreement)
+        return Sets(events, members, strengths, offsets, scores + agreement, headroom)
 
     def _sweep(self, events: Indices, members: Indices, heights: Singles) -> tuple[Floats, Floats]:
         """Move each source's `heights` to their conditional mode, in place.

@@ -7,7 +7,7 @@ of shotgun stochastic search (Hans, Dobra and West 2007), without the random dra
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Protocol
 
 import numpy as np
@@ -36,6 +36,13 @@ class Sets:
     offsets: Floats
     #: The log marginal likelihood, less any term that is the same for all sets of an event.
     log_likelihoods: Floats
+    #: How much further sources are likely to add to it, net of their prior. It keeps a set that
+    #: explains part of an event in the beam.
+    headroom: Floats = field(default_factory=lambda: np.zeros(0))
+
+    def __post_init__(self) -> None:
+        if not len(self.headroom):
+            object.__setattr__(self, "headroom", np.zeros(len(self.events)))
 
     @classmethod
     def unfitted(cls, events: Indices, members: Indices, strengths: Floats | None = None) -> "Sets":
@@ -44,14 +51,14 @@ class Sets:
 
     @classmethod
     def join(cls, parts: Sequence["Sets"]) -> "Sets":
-        columns = ([getattr(part, field.name) for part in parts] for field in fields(cls))
+        columns = ([getattr(part, one.name) for part in parts] for one in fields(cls))
         return cls(*map(np.concatenate, columns))
 
     def __len__(self) -> int:
         return len(self.events)
 
     def __getitem__(self, rows: NDArray | slice) -> "Sets":
-        return Sets(*(getattr(self, field.name)[rows] for field in fields(self)))
+        return Sets(*(getattr(self, one.name)[rows] for one in fields(self)))
 
 
 class NoiseModel(Protocol):
@@ -66,7 +73,8 @@ class NoiseModel(Protocol):
     def addition_scores(self, sets: Sets) -> NDArray[np.floating]:
         """By fitted set and source, a quick estimate of the log Bayes factor for adding it.
 
-        It only decides which sets are fitted, so it should err on the high side.
+        It includes the change in headroom. It only decides which sets are fitted, so it should
+        err on the high side.
         """
 
 
@@ -89,7 +97,8 @@ class _Level:
     def __init__(self, size: int, events: int) -> None:
         self.sets = Sets.unfitted(np.zeros(0, np.int64), np.zeros((0, size), np.int64))
         self.keys, self.scores = np.zeros(0, np.uint64), np.zeros(0)
-        self.best = np.full(events, -np.inf)
+        #: By event, the best score, and the best with its headroom.
+        self.best, self.most_promising = np.full((2, events), -np.inf)
         #: The keys of the sets that have been extended, that must be, and that have been reduced.
         self.extended = self.required = self.reduced = self.keys
 
@@ -97,6 +106,7 @@ class _Level:
         self.sets = Sets.join([self.sets, sets])
         self.keys, self.scores = np.append(self.keys, keys), np.append(self.scores, scores)
         np.maximum.at(self.best, sets.events, scores)
+        np.maximum.at(self.most_promising, sets.events, scores + sets.headroom)
 
 
 class _Search:
@@ -115,8 +125,10 @@ class _Search:
             if size == len(self.levels):
                 return
             level = self.levels[size]
-            floor = np.maximum(level.best - _SAME_SIZE_MARGIN, smaller - _EXTENDING_MARGIN)
-            chosen = _top(level.sets.events, level.scores, floor, _BEAM)
+            floor = np.maximum(
+                level.most_promising - _SAME_SIZE_MARGIN, smaller - _EXTENDING_MARGIN
+            )
+            chosen = _top(level.sets.events, level.scores + level.sets.headroom, floor, _BEAM)
             chosen |= np.isin(level.keys, level.required)
             chosen &= ~np.isin(level.keys, level.extended)
             level.extended = np.append(level.extended, level.keys[chosen])
@@ -144,9 +156,9 @@ class _Search:
 
     def _extensions(self, sets: Sets, floor: Floats) -> Sets:
         size = sets.members.shape[1] + 1
-        best = self.levels[size].best.copy() if size < len(self.levels) else floor.copy()
+        best = self.levels[size].most_promising.copy() if size < len(self.levels) else floor.copy()
         bases = sets.log_likelihoods + self.prior.log_shares[sets.members].sum(axis=1)
-        bases += self.prior.log_size_weights[size]
+        bases += self.prior.log_size_weights[size] + sets.headroom
         found = []
         step = max(1, _SCORES_AT_ONCE // len(self.prior.shares))
         for first in range(0, len(sets), step):

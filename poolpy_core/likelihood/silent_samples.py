@@ -19,9 +19,9 @@ Tally = NDArray[np.int64]
 _MOST_THIRDS, _MOST_PARTNERS = 7, 7
 
 
-def silence_warning(design: Design, number: int, events: Tally) -> str:
-    sample = design.samples[number]
-    warning = f"{sample} has no events. It may be inactive, too dilute, or missing from its pools."
+def look_alikes(design: Design, number: int, events: Tally) -> str:
+    """Sentences to add to the warning about a sample without events."""
+    warning = ""
     if thirds := _thirds(design, number, events):
         warning += f" If it always goes together with a partner, the two would pass for {thirds}."
     if guises := disguises(design, number, events):
@@ -56,8 +56,6 @@ def shared_disguises(design: Design, silent: int, events: Tally) -> Iterator[tup
     Those with the most events come first, because most is at stake there.
     """
     codes, code = design.matrix, design.matrix[silent]
-    if code.sum() == design.pools_per_sample.max():
-        return
     holds_code = codes[:, code].all(axis=1)
     guises = np.flatnonzero((events > 0) & holds_code)
     for guise in guises[np.argsort(-events[guises], kind="stable")].tolist():

@@ -17,6 +17,7 @@ _WIDEST_GAP = 5 * BINS_PER_WINDOW
 _MIXTURE_NOISE = 0.15
 # The number of neighbouring bins whose background errs together.
 _CORRELATED_BINS = 3
+_CLEAR_SUMMIT, _NO_SUMMIT_ERROR = 3.5, 100.0
 
 
 class Landscape:
@@ -127,7 +128,10 @@ class Landscape:
         variances += _CORRELATED_BINS * noise**2 * plain_squares * expected / widths
         unit = self.summits.shape.deviation * np.maximum(widths / BINS_PER_WINDOW, 1)
         offsets = (centroids - centre[:, None]) / unit
-        return signal, SummitOffsets(offsets, np.sqrt(variances) / excess / unit)
+        # The summit of a pool that is not clearly enriched says nothing.
+        errors = np.sqrt(variances) / excess / unit
+        errors[signal.deviations < _CLEAR_SUMMIT] = _NO_SUMMIT_ERROR
+        return signal, SummitOffsets(offsets, errors)
 
     def extents(self, fragment_length: int) -> tuple[Floats, Floats]:
         """As far as each peak's fragments stand above the background, like a MACS3 peak."""

@@ -22,6 +22,8 @@ SHAPE_NOISE = 0.3
 _ROUNDS = 5
 _FITTING_STEPS = 8
 _CLOSEST_BINS = 3
+# How far a pool's summit may lie from its event's without calling for a summit of its own.
+_SHIFT_BINS = 1.0
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,7 @@ def find_summits(counts: Bins, background: Background, shape: PeakShape) -> Summ
 def _scores(observed: Bins, expected: Bins, explained: Bins, noise: Bins) -> Bins:
     """The pools' squared deviations above the model."""
     extra_variance = (noise * expected) ** 2 + (SHAPE_NOISE * explained) ** 2
+    extra_variance += (_SHIFT_BINS * np.gradient(explained, axis=0)) ** 2
     rises = np.maximum(deviations(observed, expected + explained, extra_variance), 0)
     return (rises**2).sum(axis=1)
 

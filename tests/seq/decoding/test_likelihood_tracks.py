@@ -57,6 +57,16 @@ def test_two_samples_at_one_site(events):
     assert calls_near(events, 110_000) == [("shared", "S1,S10")]
 
 
+@pytest.mark.parametrize("pair", [("S1", "S8"), ("S2", "S6"), ("S3", "S5")])
+def test_summits_tell_apart_three_pairs_that_enrich_the_same_pools(pair):
+    crowd = [(pair[0], 110_000, 1500, 0), (pair[1], 110_060, 1500, 0)]
+    table = decode_by_likelihood(experiment(PAIRS, ORDINARY + crowd)).assignments
+    near = table[table["called"] & table["summit"].between(109_000, 111_000)]
+    assert tuple(near["sample"]) == pair
+    assert near["event"].nunique() == 1
+    assert near["summit"].tolist() == pytest.approx([110_000, 110_060], abs=12)
+
+
 def test_a_faint_summit_beside_a_tall_one_is_an_event_of_its_own(events):
     assert calls_near(events, 120_000) == [("unique", "S2")]
     assert calls_near(events, 120_250) == [("unique", "S9")]
