@@ -251,7 +251,8 @@ def _averaged(with_peaks: Posterior, without: Posterior) -> Posterior:
 
     Both readings are taken to be equally probable, unless the second follows no set.
     """
-    without = without[~without.is_inconsistent]
+    follows_no_set = without.events[without.is_inconsistent & (without.probabilities > 0.5)]
+    without = without[~np.isin(without.events, follows_no_set)]
     second = np.bincount(without.events, without.probabilities / 2, with_peaks.events[-1] + 1)
     first = with_peaks.probabilities * (1 - second[with_peaks.events])
     halved = replace(without, probabilities=without.probabilities / 2)

@@ -10,7 +10,7 @@ from .signal import Floats
 
 Indices = NDArray[np.int64]
 
-# Sizes are shrunk towards a geometric distribution, whose ratio is shrunk towards this one.
+# The sizes of sets are shrunk towards the ratios r, r / 2, r / 2... and r towards this value.
 _SIZE_RATIO = 0.1
 # How many events' worth of weight each has.
 _PRIOR_EVENTS = 20
@@ -43,7 +43,8 @@ class SetPrior:
         further = np.arange(len(by_size))
         ratio = further @ by_size + _PRIOR_EVENTS * _SIZE_RATIO
         ratio /= (further + 1) @ by_size + _PRIOR_EVENTS
-        sizes = by_size + _PRIOR_EVENTS * (1 - ratio) * ratio**further
+        usual = np.cumprod(np.append(1, ratio / np.minimum(further[1:], 2)))
+        sizes = by_size + _PRIOR_EVENTS * usual / usual.sum()
         weights = by_source + _PSEUDOCOUNT
         sizes *= (by_size.sum() + _PSEUDOCOUNT * min(len(weights), _PRIOR_EVENTS)) / sizes.sum()
         empty = max(searched - by_size.sum() - inconsistent, 1.0)
