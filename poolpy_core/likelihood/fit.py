@@ -202,7 +202,10 @@ def _fit_scatter(parameters: CountParameters, evidence: Evidence, alone: _Alone)
     usual = (
         log_sum_exp(joint)[:-1].sum(axis=0) - 0.5 * ((logs - np.log(TYPICAL_SCATTER)) / 0.3) ** 2
     )
-    return replace(parameters, scatter=np.exp(softmax(joint) @ logs @ softmax(usual)))
+    scatters = np.exp(softmax(joint) @ logs @ softmax(usual))
+    # With a wide scatter, the nonspecific source would fit anything.
+    scatters[-1] = min(scatters[-1], max(TYPICAL_SCATTER, np.median(scatters)))
+    return replace(parameters, scatter=scatters)
 
 
 def _fit_strengths(
