@@ -96,6 +96,5 @@ def test_the_demo_recovers_most_sites_of_every_factor():
     assignments = decode_assignments(simulation.experiment(), "likelihood")
     scores = score_samples(assignments, simulation.truth)
     total = sum(scores.values(), Score())
-    print(total, scores)
-    assert total.sites == 192 and total.found >= 150 and total.precision >= 0.98
+    assert total.sites == 192 and total.found >= 160 and total.precision >= 0.98
     assert all(score.found for score in scores.values())
