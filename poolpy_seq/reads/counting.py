@@ -47,10 +47,14 @@ _COUNTED = {1: bytes([NEW_ROW]), 2: bytes([NEW_ROW, SAME_ROW])}
 class FragmentCounter:
     """Records number their contigs as the genome does. Higher numbers are contigs that it lacks.
 
-    If `counts.max_insert` is set, it overrules the aligner on which pairs are proper.
+    If `counts.max_insert` is set, no longer pair counts. Without `needs_proper_flag`, all shorter
+    pairs count whose mates face each other.
     """
 
-    def __init__(self, genome: Genome, settings: FilterSettings, counts: Counts) -> None:
+    def __init__(
+        self, genome: Genome, settings: FilterSettings, counts: Counts, needs_proper_flag: bool
+    ) -> None:
+        self._needs_proper_flag = needs_proper_flag
         self._max_insert, self._min_mapq = settings.max_insert, settings.min_mapq
         self._longest_proper = counts.max_insert or genome.size
         self._offsets, self._sizes = genome.bounds.tolist(), list(genome.lengths.values())
@@ -80,6 +84,16 @@ class FragmentCounter:
                     self._records.append(NOT_COUNTED)
             yield from reads
 
+    def description(self) -> str:
+        """What is done to the records, for the BAM header."""
+        text = (
+            "Kept primary alignments. Flagged exactly the counted pairs as proper, and set their "
+            "TLEN from the mates' positions."
+        )
+        if self._min_mapq:
+            text += f" Flagged fragments below mapping quality {self._min_mapq} as failing QC."
+        return text
+
     def tally(self) -> Tally:
         anchors, lengths = np.asarray(self._anchors), np.asarray(self._lengths)
         clips = np.asarray(self._clips).reshape(-1, 2)
@@ -108,7 +122,8 @@ class FragmentCounter:
         are_opposite, size = (left_flag ^ right_flag) & REVERSE, self._sizes[contig]
         if are_opposite and start < end:
             # The fragment runs between the 5' ends, even where a read runs on past its mate's.
-            if not is_proper or end - start > self._longest_proper:
+            if end - start > self._longest_proper or (self._needs_proper_flag and not is_proper):
+                self._counts.not_flagged += end - start <= self._max_insert
                 self._counts.too_long += self._max_insert < end - start <= _LONGEST_INSERT
                 return False
         elif are_opposite and self._is_circular[contig] and end + size - start <= self._max_insert:

@@ -63,12 +63,14 @@ def align_reads(
     lines = kind(kind.index_files(index), settings, scratch, threads).align(batches(), is_paired)
     trimming = f"Trimmed {' and '.join(settings.adapters)} before alignment. " if trimmer else ""
     source = f"The index {index[0]}"
-    tally = _count(lines, source, genome, settings, counts, bam, int(compress), trimming)
+    counter = FragmentCounter(genome, settings, counts, kind.flags_proper_pairs)
+    _count(lines, source, genome, counter, bam, int(compress), trimming)
     # Reads that were too short, or that the aligner left out, were given all the same.
     counts.reads, counts.pairs = given, given * is_paired
     counts.trimmed = trimmer.trimmed if trimmer else None
-    counts.repeated_names = 0  # A FASTQ file's layout has been checked already.
-    return tally
+    # These describe faults of a given BAM file. Here the layout and adapters have been checked.
+    counts.repeated_names = counts.not_flagged = 0
+    return counter.tally()
 
 
 def import_bam(
@@ -76,7 +78,9 @@ def import_bam(
 ) -> Tally:
     """Take the primary alignments of a user's BAM or SAM file, in whatever order they come."""
     lines = Progress(path).over(collated_lines(path, scratch), "alignments read")
-    return _count(lines, path, genome, settings, Counts("bam", [path]), bam, level=1)
+    counter = FragmentCounter(genome, settings, Counts("bam", [path]), needs_proper_flag=True)
+    _count(lines, path, genome, counter, bam, level=1)
+    return counter.tally()
 
 
 def _is_to_be_trimmed(opening: Sequence[Records], settings: AlignSettings) -> bool:
@@ -95,21 +99,12 @@ def _count(
     lines: Iterator[bytes],
     source: str,
     genome: Genome,
-    settings: FilterSettings,
-    counts: Counts,
+    counter: FragmentCounter,
     bam: str | Path,
     level: int,
     earlier_steps: str = "",
-) -> Tally:
+) -> None:
     with closing(lines), replacing(bam) as draft:  # type: ignore[type-var]
         header, records = parse_sam(lines, genome, source)
-        header = with_own_step(
-            header,
-            "fragments",
-            f"{earlier_steps}Kept primary alignments, and set TLEN from the mates' positions. "
-            f"Reads below mapping quality {settings.min_mapq} are flagged as failing QC. Only "
-            "pairs that were counted are flagged as proper.",
-        )
-        counter = FragmentCounter(genome, settings, counts)
+        header = with_own_step(header, "fragments", earlier_steps + counter.description())
         write_bam(counter.count(records), header, genome, draft, level=level)
-    return counter.tally()

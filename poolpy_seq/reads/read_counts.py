@@ -24,6 +24,10 @@ _LOSSES = {
         "Set align.trim_adapters to true."
     ),
     "too_short": "are too short for this aligner, and were lost. Set align.aligner to bowtie2.",
+    "not_flagged": (
+        "face their mates but are not flagged as properly paired, so they were left out. This is "
+        "typical of adapter read-through: trim the reads, and align them again."
+    ),
     "without_mate": (
         "are flagged as properly paired, but their mates are not in the file, so they were left "
         "out. Give the BAM file as it was before filtering, and use align.min_mapq."

@@ -3,6 +3,7 @@
 import json
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +28,8 @@ class Counts:
     pairs: int = 0
     #: Pairs that would be proper under a higher insert limit.
     too_long: int = 0
+    #: Pairs that face each other within the insert limit, but are not flagged as proper.
+    not_flagged: int = 0
     #: Aligned, but marked as failing quality control, or below the least mapping quality.
     filtered: int = 0
     #: Reads of proper pairs whose mates are not in the file.
@@ -73,7 +76,8 @@ class Tally:
 
     def save(self, path: str | Path) -> None:
         with replacing(path) as draft, draft.open("wb") as stream:
-            np.savez(stream, **vars(self) | {"counts": json.dumps(asdict(self.counts))})
+            fields: dict[str, Any] = vars(self) | {"counts": json.dumps(asdict(self.counts))}
+            np.savez(stream, **fields)
 
     def of_records(self, is_row: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """For each record of the BAM file, whether it belongs to one of these rows."""

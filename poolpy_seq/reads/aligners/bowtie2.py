@@ -1,6 +1,5 @@
 """Bowtie2, run on batches of reads in a scratch folder."""
 
-import os
 import shlex
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -85,12 +84,13 @@ class Bowtie2(Aligner):
         return ["--quiet", "--threads", str(threads), fasta, cls.index_name]
 
     def _header(self, full_search: Sequence[str], *, has_shortcut: bool) -> Iterator[bytes]:
-        """Bowtie2's header for no reads, but with the commands that the reads go through."""
+        """Bowtie2's header for a dummy read, with the commands that the real reads go through."""
         version = ""
-        for line in self._run([*self.options(self._settings), "-U", os.devnull]):
+        (self._scratch / "1.fq").write_text("@none\nNNNN\n+\nIIII\n")
+        for line in self._run([*self.options(self._settings), "-U", "1.fq"]):
             if line.startswith(b"@PG"):
                 version = header_tags(line)["VN"]
-            else:
+            elif line.startswith(b"@"):
                 yield line
 
         def ran(options: Sequence[str]) -> dict[str, str]:

@@ -23,6 +23,8 @@ class Aligner(ABC):
     align_bytes_per_base: ClassVar[float]
     #: Shorter reads may fail to align though they match exactly.
     shortest_read: ClassVar[int] = 0
+    #: If not, mates that face each other within the insert limit count without the proper flag.
+    flags_proper_pairs: ClassVar[bool] = True
 
     def __init__(
         self, index: Sequence[Path], settings: AlignSettings, scratch: Path, threads: int

@@ -22,6 +22,8 @@ class Minimap2(Aligner):
     index_name = "genome.mmi"
     index_bytes_per_base, align_bytes_per_base = 10, 7
     shortest_read = 45
+    # It leaves out pairs in which a base of adapter happens to match the genome.
+    flags_proper_pairs = False
 
     def align(self, batches: Iterable[Sequence[Template]], is_paired: bool) -> Iterator[bytes]:
         command = [

@@ -303,7 +303,10 @@ def test_single_reads_are_trimmed_only_when_needed(lab):
 
 
 def test_minimap2_clips_adapter_and_the_fragment_still_ends_with_the_insert(lab):
-    paths = lab.lane([mates("chr1", 500, 542, TRUSEQ)])
+    # Each read's first base of adapter matches the genome, so the mates seem to pass each other.
+    before, after = reverse_complement(CONTIGS["chr1"][499]), CONTIGS["chr1"][542]
+    pair = mates("chr1", 500, 542, after + TRUSEQ)[0], mates("chr1", 500, 542, before + TRUSEQ)[1]
+    paths = lab.lane([pair])
     result = lab.finish(lab.align(paths, aligner="minimap2", adapters=["AGATCGGAAGAGC"]))
     assert (result.rows, result.summary["warnings"]) == ([("chr1", 500, 542, 1)], [])
 

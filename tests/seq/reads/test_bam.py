@@ -166,6 +166,7 @@ def test_a_bam_without_proper_pairs_is_empty_with_a_warning(lab):
     result = lab.finish(lab.take_bam(lab.write_bam(improper(shuffled_records()))))
     assert result.rows == []
     assert "given.bam): only 0 of 4 reads" in result.summary["warnings"][0]
+    assert "100% of reads face their mates but are not flagged" in result.summary["warnings"][1]
 
 
 def test_long_inserts_that_the_aligner_left_unpaired_are_reported(lab):
