@@ -12,9 +12,9 @@ from poolpy_seq.analysis.motifs.motif import FEWEST_SEQUENCES
 from poolpy_seq.report.run_data import Run
 from poolpy_seq.report.wording import fold
 
-MAX_SAMPLES = 200
+_MAX_SAMPLES = 200
 _MAX_IDLE_SAMPLES = 30
-_MAX_TARGETS = 8
+_MAX_TARGETS, _MAX_LIKELY = 8, 4
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,8 @@ class SampleSummary:
     #: The strongest calls' genes or names, and how many more there are.
     targets: list[str]
     more_targets: int
+    #: Features that are more likely than not the sample's, but too uncertain to be called.
+    likely: list[str]
     #: Rows of motifs.tsv by assay, each with `absence`: why there is no motif, or nothing.
     motifs: dict[str, dict[str, Any]]
 
@@ -47,16 +49,17 @@ def status_counts(run: Run) -> pd.DataFrame:
     counts = counts.reindex(
         index=list(run.design.samples), columns=["unique", "shared", "ambiguous"], fill_value=0
     )
-    if run.has_places and len(counts) <= MAX_SAMPLES:
+    if run.has_places and len(counts) <= _MAX_SAMPLES:
         return counts
     ranked = counts.iloc[np.lexsort((-counts["ambiguous"], -run.calls_per_sample))]
-    return ranked[ranked.any(axis=1) | (len(counts) <= _MAX_IDLE_SAMPLES)].head(MAX_SAMPLES)
+    return ranked[ranked.any(axis=1) | (len(counts) <= _MAX_IDLE_SAMPLES)].head(_MAX_SAMPLES)
 
 
 def summarise_samples(run: Run, counts: pd.DataFrame) -> list[SampleSummary]:
     calls = run.calls[run.calls["sample"].isin(counts.index)]
     targets = _targets(run, calls[calls["flag"] == ""])
     flagged = calls.loc[calls["flag"] != "", "sample"].value_counts()
+    likely = {} if run.has_places else _likely_features(run)
     motifs: dict[str, dict[str, Any]] = {}
     for row in [] if run.motifs is None else run.motifs.to_dict("records"):
         motifs.setdefault(row["sample"], {})[row["assay"]] = row | {"absence": _absence(row)}
@@ -71,6 +74,7 @@ def summarise_samples(run: Run, counts: pd.DataFrame) -> list[SampleSummary]:
             flagged=int(flagged.get(sample, 0)),
             targets=targets.get(sample, [])[:_MAX_TARGETS],
             more_targets=max(len(targets.get(sample, [])) - _MAX_TARGETS, 0),
+            likely=likely.get(sample, []),
             motifs=motifs.get(sample, {}),
         )
         for sample, code in zip(counts.index, run.codes(counts.index).tolist(), strict=True)
@@ -89,6 +93,12 @@ def _targets(run: Run, calls: pd.DataFrame) -> dict[str, list[str]]:
             label=lambda rows: rows["gene"]
         )
     return found.groupby("sample")["label"].agg(lambda one: [*dict.fromkeys(one)]).to_dict()
+
+
+def _likely_features(run: Run) -> dict[str, list[str]]:
+    rows = run.candidates.query("not called and probability > 0.5")
+    rows = rows.sort_values("probability", ascending=False).groupby("sample").head(_MAX_LIKELY)
+    return run.event_labels[rows.index].groupby(rows["sample"].to_numpy()).agg(list).to_dict()
 
 
 def _absence(motif: dict[str, Any]) -> str:

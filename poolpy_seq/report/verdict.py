@@ -200,7 +200,7 @@ def _limitations(run: Run, events: pd.DataFrame) -> Iterator[str]:
     if unresolved >= _MIN_PEAKS and share > _MAX_UNRESOLVED:
         yield (
             f"{unresolved:,} {run.noun}s ({percent(share)}) show signal but could not be assigned. "
-            "Replicates, deeper sequencing or more pools (`design.next_round`) would assign more."
+            "Replicates would assign more, as would further pools from `design.next_round`."
         )
 
 

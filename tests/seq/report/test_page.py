@@ -74,7 +74,9 @@ def odd_page(tmp_path_factory):
         similarity=pd.DataFrame(np.eye(3), index=ODD, columns=ODD),
         known_sites=each.assign(known=3, recovered_single=2, recovered_pooled=1),
         published_sites=each.assign(events=8, known=3, published_known=4),
-        labels=pd.DataFrame([ODD_POOLS[:2]], columns=["pool_1", "pool_2"]).assign(status="open"),
+        labels=pd.DataFrame([ODD_POOLS[:2]], columns=["pool_1", "pool_2"]).assign(
+            status="open", log10_bayes_factor=0.0
+        ),
         label_evidence=each.assign(source="known sites", matches=1, expected=0.1),
         next_round=Design([[1], [0], [1]], ODD, ["<b>R2</b>"]),
         next_round_reasons=each.assign(reason="silent", pools=["<b>R2</b>", "", "<b>R2</b>"]),
@@ -224,7 +226,7 @@ def test_a_table_with_gains_losses_and_missing_values(browser, tmp_path, directi
     ]
     assert texts(browser, "#event-table .event td:nth-child(6)") == extremes
     assert texts(browser, "#samples .targets") == ["<b>HDAC1\xa0(0.05×)", "twice\xa0(3.00×)", ""]
-    assert texts(browser, "#quality > .scroll .marked td") == ["P3", "2", "1", "–", "0", "0.5"]
+    assert texts(browser, "#quality > .scroll .marked td") == ["P3", "2", "1", "–", "0", "50%"]
     assert "MACS3" not in texts(browser, ".methods")[0]
     assert not texts(browser, "b")
     assert console_errors(browser) == []
@@ -237,6 +239,11 @@ def test_a_table_with_gains_losses_and_missing_values(browser, tmp_path, directi
         ("P1: 3", GAIN, "1.00"),
     ]
     assert [one.text for one in plot].count("×") == 1
+
+
+def test_a_likely_feature_that_is_not_called_is_shown_as_such(tmp_path):
+    page = written(tmp_path, table_run(events_of(("unique", "a"), ("ambiguous", "b")), "gain"))
+    assert re.findall("not called: <i>(.*?)<", page.read_text(encoding="utf-8")) == ["E2"]
 
 
 def test_the_page_stays_small_with_many_samples_and_any_can_be_looked_up(browser, tmp_path):
