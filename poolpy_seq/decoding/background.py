@@ -18,7 +18,7 @@ from poolpy_seq.decoding.bias import shared_bias
 from poolpy_seq.decoding.bins import BINS_PER_WINDOW, Bins, Flags, grouped, sliding_sums, some_of
 from poolpy_seq.decoding.copy_number import CopyNumber
 from poolpy_seq.decoding.experiment import Experiment, count_in_bins
-from poolpy_seq.decoding.noise_parts import FEWEST_PLACES, NoiseParts
+from poolpy_seq.decoding.noise_parts import MIN_PLACES, NoiseParts
 from poolpy_seq.decoding.peak_shape import PeakShape
 
 # Levels are worked out in cells of a third of a window.
@@ -36,6 +36,8 @@ _UNENRICHED_DEVIATIONS = 2.0
 _TYPICAL_NOISE = 0.3
 # The added relative error within a window of a step in copy number.
 _STEP_NOISE = 0.3
+# With this many fragments in a typical window of all pools, an empty one is a gap.
+_MIN_TO_SEE_GAPS = 15
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,8 @@ class Background:
         unit = rates * copies[:, : len(rates)]
         rings = _RINGS if shape.share_in_window >= _MIN_SHARE_IN_WINDOW else _RINGS[1:]
         expected, noise = np.empty_like(counts), np.empty_like(counts)
-        quiet = np.ones(len(counts) // _CELL, dtype=bool)
+        is_covered = _covered(grouped(counts.sum(axis=1), _CELL))
+        quiet = is_covered.copy()
         controls = zip(experiment.control_midpoints, experiment.control_sets.values(), strict=True)
         for track, (midpoints, served) in enumerate(controls, start=len(rates)):
             control = count_in_bins(midpoints, origin, shape.step, len(counts))
@@ -72,7 +75,7 @@ class Background:
             for pool in served:
                 predicted = unit[:, pool] * bias
                 cells = grouped(counts[:, pool], _CELL), grouped(predicted, _CELL)
-                level, own_noise, is_quiet = _pool_level(*cells, rings)
+                level, own_noise, is_quiet = _pool_level(*cells, is_covered, rings)
                 expected[:, pool] = predicted * np.repeat(level, _CELL)
                 noise[:, pool] = np.hypot(unusual, np.repeat(own_noise, _CELL))
                 quiet &= is_quiet
@@ -96,6 +99,15 @@ class Background:
         return expected * np.maximum(1 + shift, 0.3), np.sqrt(own + uncertainty)
 
 
+def _covered(totals: Floats) -> Flags:
+    """Which cells are clear of gaps in the assembly, which would pass for very noisy background."""
+    is_covered = maximum_filter1d(totals, _WINDOW * _RINGS[-1]) > 0
+    windows = sliding_sums(totals, _WINDOW)
+    if is_covered.any() and np.median(windows[is_covered]) >= _MIN_TO_SEE_GAPS:
+        return ~maximum_filter1d(windows < 0.5, 2 * _WINDOW + 1)
+    return is_covered
+
+
 def _copies_in_bins(
     copy_number: CopyNumber, origin: int, step: int, bins: int
 ) -> tuple[Bins, Floats]:
@@ -111,7 +123,7 @@ def _of_other_pools(values: Floats) -> Floats:
 
 
 def _pool_level(
-    counts: Floats, expected: Floats, rings: Sequence[int]
+    counts: Floats, expected: Floats, is_covered: Flags, rings: Sequence[int]
 ) -> tuple[Floats, Floats, Flags]:
     """By cell: the pool's multiple of `expected`, its relative error, and where it has no peak."""
 
@@ -123,16 +135,18 @@ def _pool_level(
     trace = expected.mean() / 100
     ring_exposures = in_rings(expected + trace)
     mean, level, noise = 1.0, np.ones(len(counts)), _NOISE_GRID[-1]
-    fitted = some_of(plain > 0)
+    fitted = some_of(is_covered)
+    if len(fitted) < MIN_PLACES:
+        return level, np.full(len(counts), _TYPICAL_NOISE), is_covered
     for _ in range(_ROUNDS):
         total_noise = _lower_spread(observed[fitted], mean * plain[fitted])
         is_peak = _deviations(observed, mean * plain, total_noise) > _ABOVE_MEAN
         is_peak |= _deviations(observed, level * plain, noise) > _ABOVE_FLANKS
-        fitted = some_of(~is_peak)
-        if len(fitted) < FEWEST_PLACES:
+        fitted = some_of(is_covered & ~is_peak)
+        if len(fitted) < MIN_PLACES:
             return level, np.full(len(counts), _TYPICAL_NOISE), ~is_peak
         mean = (observed[fitted].sum() + 1) / (plain[fitted].sum() + 1)
-        filled = np.where(is_peak, level * expected, counts)
+        filled = np.where(is_peak | ~is_covered, level * expected, counts)
         flanks = in_rings(filled + trace) / ring_exposures - mean
         precision = 1 / np.sqrt(total_noise**2 + 1 / (plain[fitted] + 0.1))
         rises = observed[fitted] / plain[fitted] - mean

@@ -11,7 +11,7 @@ import numpy as np
 from poolpy_core.likelihood.signal import Floats
 from poolpy_seq.decoding.bins import BINS_PER_WINDOW, Bins, Flags, Numbers
 
-FEWEST_PLACES = 60
+MIN_PLACES = 60
 _MIN_SHARED = 0.01
 # The rest of what faint sites add still disturbs the pools that lack another sample's site.
 _SHARE_TAKEN_OUT = 0.5
@@ -30,7 +30,7 @@ class NoiseParts:
     def measure(cls, counts: Bins, expected: Bins, centres: Numbers, codes: Flags) -> "NoiseParts":
         """From the windows around `centres`. `codes` is the design."""
         pools = counts.shape[1]
-        if len(centres) < FEWEST_PLACES or pools < 2:
+        if len(centres) < MIN_PLACES or pools < 2:
             return cls(_MIN_SHARED, np.zeros(pools))
         windows = (centres[:, None] + np.arange(BINS_PER_WINDOW) - BINS_PER_WINDOW // 2) % len(
             counts

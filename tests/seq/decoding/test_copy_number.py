@@ -6,8 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from poolpy_seq.decoding.background import Background
+from poolpy_seq.decoding.experiment import count_in_bins
 from poolpy_seq.decoding.library_checks import library_checks
 from poolpy_seq.decoding.likelihood import decode_by_likelihood
+from poolpy_seq.decoding.peak_shape import PeakShape
 from poolpy_seq.decoding.threshold import decode_by_threshold
 from poolpy_seq.genome.contigs import Genome
 from poolpy_seq.reads.fragments import Fragments
@@ -107,3 +110,14 @@ def test_each_pool_is_compared_with_its_own_controls():
         pool_controls={pool: ["later" if pool in later else "control0"] for pool in PAIRS.pools},
     )
     assert calls(planted) == [site[:2] for site in sites]
+
+
+def test_a_long_gap_in_the_assembly_does_not_change_the_background():
+    planted = experiment(PAIRS, ordinary_sites(PAIRS))
+    shape, found = PeakShape.measure(planted), []
+    for size in (SIZE, 10 * SIZE):
+        gapped, bins = replace(planted, genome=Genome({"chr": size})), size // shape.window * 9
+        counts = [count_in_bins(pool, 0, shape.step, bins) for pool in gapped.pool_midpoints]
+        background = Background.estimate(gapped, shape, 0, np.column_stack(counts))
+        found.append([part[100:5000].mean() for part in (background.expected, background.noise)])
+    assert found[1] == pytest.approx(found[0], rel=0.02, abs=0.04)
