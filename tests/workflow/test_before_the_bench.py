@@ -22,14 +22,14 @@ def test_a_new_project_runs_as_written_and_keeps_its_design(poolpy, tmp_path):
     run(tmp_path)
     record = tmp_path / "results/design/design.csv"
     design, pipetted = read_design(record), record.read_bytes()
-    assert (len(design.pools), set(design.pools_per_sample)) == (5, {2})
+    assert (len(design.pools), set(design.pools_per_sample)) == (7, {3})
     assert set(read_tsv("libraries.tsv").target) == {*design.pools, ""}
     assert "binary" in set(read_tsv("results/design/comparison.tsv").method)
     for name in ("robot/biomek/biomek_instructions.txt", "report.html"):
         assert design.fingerprint in Path("results", name).read_text()
 
     configure(tmp_path, design={"samples": "samples.tsv", "method": "binary"})
-    assert "10 samples in 5 pools, not 10 in 4" in run(tmp_path, "--forceall", status=2)
+    assert "10 samples in 7 pools, not 10 in 4" in run(tmp_path, "--forceall", status=2)
     configure(tmp_path, design={"file": "results/design/design.csv"})
     run(tmp_path, "design", "--forceall")
     assert record.read_bytes() == pipetted
