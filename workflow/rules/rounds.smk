@@ -32,6 +32,8 @@ if config["design"]["next_round"]:
             reasons="results/design/next_round.tsv",
         log:
             "logs/propose_round.log",
+        benchmark:
+            "logs/benchmarks/propose_round.tsv"
         conda:
             "../../envs/core.yaml"
         threads: 1
