@@ -1,6 +1,6 @@
 """The decoder for counts from end to end: screen the pools, fit the model, and call each event."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
@@ -130,6 +130,7 @@ def infer_counts(
     replicates: Mapping[str, Replicates] | None = None,
     summits: SummitOffsets | None = None,
     additive: bool = True,
+    progress: Callable[[int], None] = lambda events: None,
 ) -> Inference:
     """`decode_counts` without its checks, and with what only some assays have.
 
@@ -167,10 +168,10 @@ def infer_counts(
         nothing = pd.DataFrame(columns=list(_ASSIGNMENT_TYPES)).astype(_ASSIGNMENT_TYPES)
         return Inference(calls, nothing, findings)
 
-    posterior = fit.infer(signal, summits, additive)
+    posterior = fit.infer(signal, summits, additive, progress)
     if len(rows := np.flatnonzero(in_doubt.any(axis=1))):
         lowered = replace(signal, counts=signal.counts - in_doubt)[rows]
-        without = fit.infer(lowered, summits and summits[rows], additive)
+        without = fit.infer(lowered, summits and summits[rows], additive, lambda events: None)
         posterior = _averaged(posterior, replace(without, events=rows[without.events]))
     posterior = fit.sources.held_back(posterior, () if labels_checked else swaps)
     owners = fit.sources.owners(fit.confusions)
@@ -204,11 +205,17 @@ class _Fit:
         losses = {"gain": [False], "loss": [True], "both": [False, True]}[direction]
         return cls(design, kept, sources, [fit_model(sources.codes, *data, loss=x) for x in losses])
 
-    def infer(self, signal: Signal, summits: SummitOffsets | None, additive: bool) -> Posterior:
+    def infer(
+        self,
+        signal: Signal,
+        summits: SummitOffsets | None,
+        additive: bool,
+        progress: Callable[[int], None],
+    ) -> Posterior:
         """Its strengths are log fold changes."""
         parts = []
         for model in self.models:
-            part = model.infer(signal[:, self.kept], summits and summits[:, self.kept])
+            part = model.infer(signal[:, self.kept], summits and summits[:, self.kept], progress)
             is_diluted = additive and not model.grid.loss
             dilutions = self.design.pool_sizes[self.kept] if is_diluted else np.ones(1)
             scales = _mean_log_gains(model.parameters, dilutions)[part.members.clip(0)]

@@ -4,6 +4,7 @@ Every estimate is shrunk towards a typical value, so that a handful of events ca
 sure of them.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -68,7 +69,10 @@ class FittedModel:
     summit_error: float
     confusions: Confusions
 
-    def infer(self, signal: Signal, summits: SummitOffsets | None) -> Posterior:
+    def infer(
+        self, signal: Signal, summits: SummitOffsets | None, progress: Callable[[int], None]
+    ) -> Posterior:
+        """`progress` is told now and then how many events are done."""
         if summits is not None:
             summits = replace(summits, extra_error=self.summit_error)
         parts = []
@@ -79,6 +83,7 @@ class FittedModel:
             model = CountModel(evidence, self.parameters, summits and summits[block])
             part = Posterior.infer(model, self.prior, model.inconsistent())
             parts.append(replace(part, events=part.events + first))
+            progress(min(first + step, len(signal)))
         return Posterior.join(parts)
 
 

@@ -15,6 +15,7 @@ from poolpy_seq.decoding.experiment import Experiment, count_in_bins
 from poolpy_seq.decoding.landscape import Landscape
 from poolpy_seq.decoding.peak_shape import PeakShape
 from poolpy_seq.decoding.summits import find_summits
+from poolpy_seq.engine.progress import Progress
 from poolpy_seq.genome.contigs import Positions
 
 # The genome is scanned in blocks of about this many bins times pools, which bounds the memory.
@@ -40,12 +41,14 @@ def find_candidates(experiment: Experiment) -> Candidates:
     blocks = -(-windows * BINS_PER_WINDOW * len(experiment.design.pools) // _BLOCK_CELLS)
     edges = np.linspace(0, windows, blocks + 1).astype(np.int64)
     places, signals = [], []
+    progress = Progress("Looking for events")
     for first, last in pairwise(edges):
         padded = max(first - _MARGIN_WINDOWS, 0), min(last + _MARGIN_WINDOWS, windows)
         found, signal, summits = _scan(experiment, shape, *padded)
         keep = found["summit"].between(first * shape.window, last * shape.window, inclusive="left")
         keep &= experiment.blacklist.allows(found["start"].to_numpy(), found["end"].to_numpy())
         places.append(found[keep])
+        progress.reach(int(min(last * shape.window, experiment.genome.size)), "bases")
         parts = signal.counts, signal.background, signal.noise, signal.unit
         signals.append(np.stack([*parts, summits.offsets, summits.errors])[:, keep])
     *counts, offsets, errors = np.hstack(signals)

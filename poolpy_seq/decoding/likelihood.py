@@ -1,5 +1,7 @@
 """Decoding peaks by likelihood: find candidates, decode them, and report each peak once."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -10,6 +12,7 @@ from poolpy_core.names import join_names
 from poolpy_seq.decoding.candidates import Candidates, find_candidates
 from poolpy_seq.decoding.events import Decoding
 from poolpy_seq.decoding.experiment import Experiment, count_between
+from poolpy_seq.engine.progress import Progress
 
 
 def decode_by_likelihood(
@@ -26,6 +29,7 @@ def decode_by_likelihood(
         replicates=_count_replicates(experiment, candidates),
         summits=candidates.summits,
         additive=False,
+        progress=partial(Progress("Decoding").reach, unit="events"),
     )
     found = pd.concat([candidates.places, calls], axis=1)
     distances = candidates.shape.distance_of(assignments["offset"].to_numpy())

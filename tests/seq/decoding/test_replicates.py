@@ -51,7 +51,7 @@ def test_a_peak_in_one_replicate_does_not_turn_a_site_into_another_samples():
     events = decode_by_likelihood(planted).events
     (event,) = events[events["summit"].between(149_900, 150_100)].itertuples()
     assert (event.status, {event.samples, event.runner_up}) == ("ambiguous", {"S2", "S4"})
-    assert 0.4 < event.probability <= 0.5
+    assert event.probability == pytest.approx(0.5, abs=0.02)
     assert {"S2", "S4"} <= set(event.candidates.split(","))
 
 
