@@ -15,7 +15,8 @@ from .answer import Summary
 from .calling.pool_calls import Readouts
 from .decoding.results import Decoding
 from .parsing.pool_labels import PoolLabels
-from .parsing.readout_file import ReadingOptions, read_round
+from .parsing.pool_results import ReadingOptions
+from .parsing.readout_file import read_round
 from .parsing.well_map import WellMap
 
 

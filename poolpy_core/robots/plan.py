@@ -58,7 +58,25 @@ class Transfer(NamedTuple):
 
 @dataclass(frozen=True)
 class TransferPlan:
-    """All that is pipetted for one design: first `top_ups` of diluent, then `transfers`."""
+    """All that is pipetted for one design. `plan_transfers` makes it.
+
+    Parameters
+    ----------
+    design
+        The design that is pipetted.
+    format
+        The name of a format in `FORMATS`.
+    settings
+        The checked options.
+    wells
+        The wells of the samples, pools, controls and diluent.
+    top_ups
+        The transfers of diluent, which run first.
+    transfers
+        The transfers of samples into pools.
+    notes
+        Warnings on what a user might wrongly take for granted.
+    """
 
     design: Design
     format: str

@@ -21,7 +21,17 @@ _ROUNDING_WORTH_A_NOTE = 0.05
 
 
 def check_settings(format: str, design: Design | None = None, **options: Any) -> None:
-    """Raise the InputError that writing would. Without a design, wells and sheets go unchecked."""
+    """Raise the InputError that writing the worklists would.
+
+    Parameters
+    ----------
+    format
+        The name of a format in `FORMATS`.
+    design
+        Without a design, wells and sample sheets are not checked.
+    **options
+        The keys of the config's `robot` section, such as `sample_sheet` and `replicates`.
+    """
     if design is not None:
         plan_transfers(design, format, **options)
         return
@@ -31,7 +41,21 @@ def check_settings(format: str, design: Design | None = None, **options: Any) ->
 
 
 def plan_transfers(design: Design, format: str, **options: Any) -> TransferPlan:
-    """Decide every well and volume, or raise InputError for what the bench cannot do."""
+    """Decide every well and volume, or raise InputError for what cannot be pipetted.
+
+    Parameters
+    ----------
+    design
+        The design to pipette.
+    format
+        The name of a format in `FORMATS`.
+    **options
+        The keys of the config's `robot` section, such as `sample_sheet` and `replicates`.
+
+    Returns
+    -------
+    TransferPlan
+    """
     settings = Settings.from_options(options)
     bench = set_up(format, settings)
     check_pipettable("pool volume", settings.pool_volume_ul, bench.pipetting)

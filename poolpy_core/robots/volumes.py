@@ -133,15 +133,15 @@ class Volumes:
         return listing([self.design.samples[index] for index in indices], most=4)
 
     def _advice(self) -> str:
-        """Only mends that have been tried, and leave no problem."""
-        mends = []
+        """Only fixes that have been tried, and leave no problem."""
+        fixes = []
         if volume := self._nearest_working_base():
-            mends.append(f"a volume of {shown(volume)}")
+            fixes.append(f"a volume of {shown(volume)}")
         if final := self._working_pool_volume():
-            mends.append(f"a pool volume of {shown(final)}")
-        mends += [*self._working_labware("pools"), *self._working_labware("samples")]
-        if mends:
-            return f"It would work with {', or with '.join(mends)}."
+            fixes.append(f"a pool volume of {shown(final)}")
+        fixes += [*self._working_labware("pools"), *self._working_labware("samples")]
+        if fixes:
+            return f"It would work with {', or with '.join(fixes)}."
         return (
             "No volume works with these samples and this labware. Use larger wells, more of each "
             "sample, stocks diluted to be more alike, or a design with smaller pools."

@@ -24,12 +24,42 @@ logger = logging.getLogger(__name__)
 def write_worklists(
     design: Design, format: str, out_dir: str | Path, *, volume_ul: float = 5, **options: Any
 ) -> list[Path]:
-    """Plan, check, and only then write a format's files. The options are those of the config."""
+    """Plan, check, and only then write a format's files.
+
+    Parameters
+    ----------
+    design
+        The design to pipette.
+    format
+        The name of a format in `FORMATS`.
+    out_dir
+        The folder to write to. Earlier files of the same format are replaced.
+    volume_ul
+        The µL of a sample in each of its pools.
+    **options
+        The keys of the config's `robot` section, such as `sample_sheet` and `replicates`.
+
+    Returns
+    -------
+    list of pathlib.Path
+        The files that were written.
+    """
     return write_plan(plan_transfers(design, format, volume_ul=volume_ul, **options), out_dir)
 
 
 def worklist_files(plan: TransferPlan) -> dict[str, bytes]:
-    """Every file by name, starting with the worklists in the order that they run."""
+    """Render a plan's files in memory.
+
+    Parameters
+    ----------
+    plan
+        The result of `plan_transfers`.
+
+    Returns
+    -------
+    dict of str to bytes
+        Every file by its name, starting with the worklists in the order in which they run.
+    """
     worklists = FORMATS[plan.format].write(plan)
     files = {worklist.name: worklist.content for worklist in worklists}
     files["loading.tsv"] = table_text(plan.loading).encode()

@@ -21,14 +21,27 @@ Columns = slice | list[int]
 
 @dataclass(frozen=True)
 class Grid:
-    """Trimmed cells, without empty rows and columns. `lines` holds each row's line in the file."""
+    """Trimmed cells, without empty rows and columns.
+
+    Parameters
+    ----------
+    source
+        The file's name, for error messages.
+    cells
+        The text of each cell, as rows by columns.
+    lines
+        Each row's line in the file.
+    delimiter
+        What separated the cells. It is empty for a workbook.
+    sheet
+        The name of the sheet, if it is one of several in a workbook.
+    """
 
     source: str
     cells: NDArray[np.object_]
     lines: NDArray[np.int64]
     delimiter: str
     sheet: str = field(default="", kw_only=True)
-    """The name of the sheet, if it is one of several in a workbook."""
 
     def rows(self, which: slice | list[int] | NDArray) -> Self:
         """Only these rows, given as a slice, a mask or positions."""
@@ -77,7 +90,15 @@ class Grid:
 
 @dataclass(frozen=True)
 class Table(Grid):
-    """The rows below a header."""
+    """The rows below a header.
+
+    Parameters
+    ----------
+    source, cells, lines, delimiter, sheet
+        As for `Grid`.
+    header
+        Each column's label.
+    """
 
     header: tuple[str, ...]
 

@@ -34,7 +34,15 @@ _PADDING = " \t\r\n\xa0\u200b\u202f\ufeff"
 
 
 class Upload(NamedTuple):
-    """A file that is in memory, with the name that errors should call it by."""
+    """A file that is in memory.
+
+    Parameters
+    ----------
+    name
+        What error messages call it.
+    content
+        Its bytes.
+    """
 
     name: str
     content: bytes
@@ -44,13 +52,37 @@ Source = str | Path | Upload
 
 
 def read_table(source: Source, expected: Iterable[str] = ()) -> Table:
-    """Read a table with a header, which `expected` labels help to find below a preamble."""
+    """Read a table with a header.
+
+    Parameters
+    ----------
+    source
+        A path, or an `Upload`. It holds CSV or TSV text, plain or gzipped, or a workbook.
+    expected
+        Column labels, which find the header below a preamble and choose among a workbook's sheets.
+
+    Returns
+    -------
+    Table
+    """
     labels = list(expected)
     return read_grid(source, labels).with_header(labels)
 
 
 def read_grid(source: Source, expected: Iterable[str] = ()) -> Grid:
-    """Read every cell of a file as text. `expected` labels choose among a workbook's sheets."""
+    """Read every cell of a file as text.
+
+    Parameters
+    ----------
+    source
+        A path, or an `Upload`. It holds CSV or TSV text, plain or gzipped, or a workbook.
+    expected
+        Column labels, which choose among a workbook's sheets.
+
+    Returns
+    -------
+    Grid
+    """
     grid = read_one_grid(load(source), expected)
     if grid.sheet:
         warn_of_other_sheets(grid)

@@ -14,12 +14,34 @@ _DECIMAL_COMMA = re.compile(r"[+-]?(\d+,(\d{1,2}|\d{4,})|(0|\d{4,}),\d+)")
 
 
 def label_key(label: str) -> str:
-    """A header reduced to what matters in matching it: `Pool 1` and `pool_1` are the same."""
+    """Reduce a header to what matters in matching it: `Pool 1` and `pool_1` are the same.
+
+    Parameters
+    ----------
+    label
+        A column label or a name.
+
+    Returns
+    -------
+    str
+    """
     return re.sub(r"[\s_]+", "", label).casefold()
 
 
 def parse_number(text: str, *, decimal_comma: bool = False) -> float:
-    """A finite number, else ValueError. `1,234` is refused unless commas are known as decimal."""
+    """Read a finite number, or raise ValueError.
+
+    Parameters
+    ----------
+    text
+        The text of a cell.
+    decimal_comma
+        Whether commas are known to be decimal. Otherwise `1,234` is refused as ambiguous.
+
+    Returns
+    -------
+    float
+    """
     if not decimal_comma and _THOUSANDS_OR_DECIMAL.fullmatch(text):
         raise ValueError("could be a decimal or thousands. Use a decimal point and no separators")
     plain = text.replace("−", "-")
@@ -37,7 +59,17 @@ def _is_grouping(number: re.Match[str]) -> bool:
 
 
 def is_note_label(label: str) -> bool:
-    """Whether a column under this label holds people's remarks rather than data."""
+    """Tell whether a column holds people's remarks rather than data.
+
+    Parameters
+    ----------
+    label
+        The column's label.
+
+    Returns
+    -------
+    bool
+    """
     return label_key(label).removesuffix("s") in ("note", "comment", "remark", "description")
 
 
@@ -47,7 +79,17 @@ def has_decimal_comma(text: str) -> bool:
 
 
 def parse_flag(text: str) -> bool:
-    """Yes or no, else ValueError."""
+    """Read yes or no in any usual spelling, or raise ValueError.
+
+    Parameters
+    ----------
+    text
+        The text of a cell.
+
+    Returns
+    -------
+    bool
+    """
     word = text.casefold()
     if word in _YES or word in _NO:
         return word in _YES
@@ -57,6 +99,17 @@ def parse_flag(text: str) -> bool:
 
 
 def is_flag(text: str) -> bool:
+    """Tell whether `parse_flag` can read a cell.
+
+    Parameters
+    ----------
+    text
+        The text of a cell.
+
+    Returns
+    -------
+    bool
+    """
     try:
         parse_flag(text)
     except ValueError:

@@ -20,7 +20,17 @@ _ROWS_PER_PIECE = 50_000
 
 
 def spreadsheet_safe(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run. The table reader removes it."""
+    """Put an apostrophe before text that a spreadsheet would run. The table reader removes it.
+
+    Parameters
+    ----------
+    text
+        The text of a cell.
+
+    Returns
+    -------
+    str
+    """
     return "'" + text if _FORMULA.match(text) else text
 
 
@@ -29,17 +39,48 @@ def without_formula_guard(text: str) -> str:
 
 
 def text_writer(stream: TextIO, delimiter: str) -> Any:
+    """Make a `csv.writer` whose lines end in a line feed.
+
+    Parameters
+    ----------
+    stream
+        The text stream to write to.
+    delimiter
+        What separates the cells.
+
+    Returns
+    -------
+    csv.writer
+    """
     return csv.writer(stream, delimiter=delimiter, lineterminator="\n")
 
 
 def write_table(frame: pd.DataFrame, path: str | Path) -> None:
-    """Write a TSV, all or nothing."""
+    """Write a TSV file, whole or not at all.
+
+    Parameters
+    ----------
+    frame
+        The table. Its index is not written.
+    path
+        The file to write or replace.
+    """
     with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
         stream.writelines(_pieces(frame))
 
 
 def table_text(frame: pd.DataFrame) -> str:
-    """What `write_table` would write."""
+    """Return what `write_table` would write.
+
+    Parameters
+    ----------
+    frame
+        The table. Its index is not written.
+
+    Returns
+    -------
+    str
+    """
     return "".join(_pieces(frame))
 
 

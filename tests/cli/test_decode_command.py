@@ -81,12 +81,12 @@ def test_a_round_that_may_have_been_pipetted_is_not_replaced(poolpy):
 
 def test_probabilities_and_prevalence(poolpy):
     rates = "--sensitivity", 0.95, "--specificity", 0.99, "--prevalence", 0.05
-    wanted = "--probabilities", "chances.tsv", "--estimate-prevalence"
+    wanted = "--probabilities", "probabilities.tsv", "--estimate-prevalence"
     row = table(poolpy("decode", "design.csv", "1,4", *rates, *wanted).stdout).iloc[0]
     assert float(row.prevalence_low) < 1 / 9 < float(row.prevalence_high)
-    chances = table(Path("chances.tsv").read_text())
-    assert (len(chances), chances["sample"][0]) == (9, "001")
-    assert float(chances.probability[0]) > 0.99
+    probabilities = table(Path("probabilities.tsv").read_text())
+    assert (len(probabilities), probabilities["sample"][0]) == (9, "001")
+    assert float(probabilities.probability[0]) > 0.99
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ properties:
     type: number
     exclusiveMinimum: 0
   sample_sheet:
-    description: A table of sample and any of concentration, available_ul, plate and well; design.samples if unset.
+    description: A table of sample and any of concentration, available_ul, plate and well, or plates drawn as grids; design.samples if unset.
     type: string
     format: file
   available_ul:

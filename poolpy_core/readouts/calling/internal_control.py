@@ -60,7 +60,7 @@ def failed_wells(control: pd.Series, values: str) -> np.ndarray:
 def likely_controls(pools: pd.DataFrame, values: str) -> Iterator[tuple[str, list[str]]]:
     """Each target that is named or behaves like an internal control, and where it failed."""
     for target, results in pools.iterrows() if 1 < len(pools) <= _MOST_TARGETS else ():
-        is_named = _USUAL_NAME.search(str(target).casefold())
+        is_named = bool(_USUAL_NAME.search(str(target).casefold()))
         measured = results.dropna()
         if values == "ct":
             is_likely = is_named or _is_even(measured)
@@ -70,6 +70,25 @@ def likely_controls(pools: pd.DataFrame, values: str) -> Iterator[tuple[str, lis
             failed = pd.Series(failed_wells(measured, values), measured.index)
             in_all_wells = failed.groupby(level=0, sort=False).all()
             yield str(target), in_all_wells.index[in_all_wells].tolist()
+
+
+def unused_control_warning(target: str, failed: list[str], pools: int) -> str:
+    harm = f" It failed in {listing(failed)}, where a negative counts as not measured."
+    if len(failed) == pools:
+        harm = " It failed in every pool, which makes the plate invalid."
+    return (
+        f"'{target}' looks like an internal control.{harm * bool(failed)} If it is one, name it "
+        "with --internal-control."
+    )
+
+
+def without_negatives(
+    frame: pd.DataFrame, pools: list[str | None], failed: list[str]
+) -> pd.DataFrame:
+    """The results, with the negatives of the `failed` pools as not measured."""
+    numbers = frame.to_numpy()
+    is_negative = (numbers <= 0) | (numbers >= NEGATIVE_FROM)
+    return frame.mask(is_negative & np.array([pool in failed for pool in pools]))
 
 
 def _is_even(cts: pd.Series) -> bool:

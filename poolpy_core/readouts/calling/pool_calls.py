@@ -226,7 +226,7 @@ def _call_shifts(
     notes = remarks.calling_notes("shift", shift, negative, known, threshold is None)
     if len(levels) == 1 and np.isfinite(baseline[0]):
         origin = "the bulk of the pools" if earlier is None else "the first round"
-        origin = "the controls" if has_blanks[0] else origin
+        origin = "the controls" if has_blanks.all() else origin
         notes.append(f"Shifts are measured from {baseline[0]:.4g}, the level of {origin}.")
     if cancelled.any():
         notes.append(

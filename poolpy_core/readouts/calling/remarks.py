@@ -38,7 +38,7 @@ def control_warnings(failed: Flags, stray: Flags, readouts: pd.Index) -> Iterato
 def outlier_warnings(outliers: Flags, readouts: pd.Index, pools: pd.Index) -> Iterator[str]:
     names = listing(list(map(str, pools[outliers.any(axis=0)])))
     sentence = f"An outlier that no hit explains counts as not measured: {names}."
-    return about(outliers.any(axis=1), readouts, sentence)
+    return about(np.asarray(outliers.any(axis=1)), readouts, sentence)
 
 
 def _near(background: Floats) -> str:

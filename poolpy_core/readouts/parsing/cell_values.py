@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -45,7 +46,8 @@ def read_results(
     NaN is not measured, and 1 and 0 are yes and no. Infinity is a saturated signal, or for a Ct no
     amplification.
     """
-    notes, warnings = [], []
+    notes: list[str] = []
+    warnings: list[str] = []
     table = layout.table
     if values == "ct" and not empty_is_negative and (instrument := _leaves_no_ct_empty(table)):
         empty_is_negative = True
@@ -107,8 +109,9 @@ def _numbers(
     if empty_is_negative and values in ("loss", "shift"):
         raise InputError(f"with --values {values}, an empty cell cannot be negative. Fill it in.")
     decimal_comma = table.has_decimal_commas(columns) or values in ("ct", "shift")
-    is_bio_rad = _leaves_no_ct_empty(table) == "CFX"
-    parse = {"ct": partial(_ct, is_bio_rad=is_bio_rad), "shift": _temperature}.get(values, _signal)
+    parse: Callable[..., float] = _temperature if values == "shift" else _signal
+    if values == "ct":
+        parse = partial(_ct, is_bio_rad=_leaves_no_ct_empty(table) == "CFX")
     return table.convert(
         columns, partial(parse, decimal_comma=decimal_comma), np.float64, blank=blank
     )
@@ -118,7 +121,7 @@ def _leaves_no_ct_empty(table: Table) -> str | None:
     """The instrument, if it is one that writes nothing for a well without amplification."""
     keys = set(map(label_key, table.header))
     headers = {
-        "CFX": {"fluor", "content", "cq"},
+        "CFX": {"content", "cq"},
         "LightCycler": {"include", "color", "pos", "cp"},
         "Rotor-Gene": {"no.", "name", "type", "ct"},
     }

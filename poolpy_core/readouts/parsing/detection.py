@@ -29,7 +29,7 @@ _READOUT = ("readout", "readouts", "readoutid", "readoutname", "gene", "site")
 _CORNER = ("", "id", "name", *_READOUT)
 _PREAMBLE_ROWS = 200
 # A larger table is taken for a plate reader's only if a well map comes with it.
-_MOST_CELLS_OF_PLATES = 200_000
+_MOST_CELLS_OF_PLATES = 30_000
 
 
 def find_layout(

@@ -43,10 +43,12 @@ class Layout(NamedTuple):
 
     def rows(self, which: NDArray[np.bool_]) -> "Layout":
         """Only these rows of a layout with a row a pool."""
-        lists = {name: getattr(self, name) for name in ("labels", "targets", "kinds", "wells")}
         return self._replace(
             table=self.table.rows(which),
-            **{name: items and kept(items, which) for name, items in lists.items()},
+            labels=kept(self.labels, which),
+            targets=self.targets and kept(self.targets, which),
+            kinds=self.kinds and kept(self.kinds, which),
+            wells=self.wells and kept(self.wells, which),
         )
 
 

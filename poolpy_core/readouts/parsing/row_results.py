@@ -1,6 +1,7 @@
 """Results with a row for each pool or well, as qPCR and thermal-shift software exports them."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from dataclasses import replace
 
@@ -91,6 +92,8 @@ def pool_column(table: Table, labels: PoolLabels, hints: Hints) -> int | None:
             return column
     # Wells are numbered too, and the last row of a 384-well plate is P1, P2, ...
     for column, cells in enumerate(table.cells[:_LONGEST_EXPORT].T):
+        if all(map(is_number, cells[:10])):
+            continue
         others = {cell for cell in set(cells) if parse_well(cell) and not labels.find(cell)}
         if 2 * labels.count(cells, by_name=True) > len(labels.pools) > len(others):
             return column
@@ -190,6 +193,7 @@ def _plates_as_readouts(layout: Layout, plates: list[str]) -> Layout:
 
 def _layout(table: Table, names: list[str], column: int | None, hints: Hints) -> Layout:
     targets = _targets(table, column)
+    targets = targets and _one_spelling(targets, names)
     columns = _result_columns(table, column, hints, has_targets=targets is not None)
     headers = [table.header[column] for column in columns]
     measures = {_measure(label_key(header)) for header in headers}
@@ -215,6 +219,23 @@ def _targets(table: Table, pool_column: int | None) -> list[str] | None:
         if is_filled and (label in _TARGET or not all(map(is_result, set(texts) - {""}))):
             return texts
     return None
+
+
+def _one_spelling(targets: list[str], pools: list[str]) -> list[str]:
+    """`N1` and `n1.` are one target that was typed twice, unless some pool has both."""
+    if len(targets) > _LONGEST_EXPORT:
+        return targets
+    pools_of, spellings = defaultdict(set), defaultdict(list)
+    for target, pool in zip(targets, pools, strict=True):
+        pools_of[target].add(pool)
+    for target in pools_of:
+        spellings[label_key(unicodedata.normalize("NFKC", target)).rstrip(".")].append(target)
+    usual: dict[str, str] = {}
+    for group in spellings.values():
+        sets = [pools_of[target] for target in group]
+        if sum(map(len, sets)) == len(set().union(*sets)):
+            usual |= dict.fromkeys(group, max(group, key=lambda target: len(pools_of[target])))
+    return [usual.get(target, target) for target in targets]
 
 
 def _result_columns(
@@ -303,9 +324,10 @@ def _joined_sections(table: Table, title: str) -> Table:
     names = {label for label in table.header if label_key(label) in NAME + WELL}
     if len(table.cells) > _LONGEST_EXPORT or not has_measure(table):
         return table
+    keys = list(map(label_key, table.header))
     titles, sections = [title], defaultdict(list)
     for row, cells in enumerate(table.cells.tolist()):
-        if tuple(cells) == table.header:
+        if list(map(label_key, cells)) == keys:
             above = table.cells[row - 1]
             titles.append("" if any(above[1:]) else above[0])
         elif (

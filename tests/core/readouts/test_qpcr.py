@@ -146,3 +146,9 @@ def test_a_column_that_is_exported_twice():
     assert answer(text) == RIGHT
     with pytest.raises(InputError, match="2 columns are named"):
         decoded(text.replace(",N1\n", ",N2\n"))
+
+
+def test_a_target_that_was_typed_in_two_ways():
+    text = duplex(cts(), CONTROL)
+    assert answer(text.replace("virus", "Virus.", 3), internal_control="VIC") == RIGHT
+    assert "no row for the target 'vrius'" in told(text.replace("virus", "vrius", 1))

@@ -104,8 +104,8 @@ def test_every_mend_that_is_offered_works(format, samples, volume, options, avai
         found = {name: m[1] for name, text in offers.items() if (m := re.search(text, str(error)))}
         assert "volume_ul" in found
         for name, value in found.items():
-            mend = {name: float(value) if name.endswith("_ul") else value}
-            plan_transfers(design, format, **options | mend)
+            fix = {name: float(value) if name.endswith("_ul") else value}
+            plan_transfers(design, format, **options | fix)
 
 
 @pytest.mark.parametrize(
