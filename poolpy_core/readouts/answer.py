@@ -87,6 +87,9 @@ def _one_readout(row: Any, judge: Judge) -> Answer:
     if CUT_SHORT in row.note or DOUBT_UNCHECKED in row.note:
         certainty = "NOT CONFIRMED. The search for other answers was cut short."
         return Answer("unconfirmed", result, certainty, "Test the positives singly to be sure.")
+    if "unclear" in getattr(row, "directions", "").split(","):
+        certainty = "NOT CONFIRMED. A hit's pools do not all shift the same way."
+        return Answer("unconfirmed", result, certainty, "Test the positives singly to be sure.")
     if not row.doubtful_pools:
         certainty = f"Safe. No {_further(judge) or 'single '}wrong pool would change this answer."
         return Answer("safe", result, certainty, "No further test is needed.")
@@ -188,6 +191,10 @@ def _shift(name: str, direction: str, size: str) -> str:
 
 def _details(row: Any) -> list[str]:
     details = []
+    if row.positives and hasattr(row, "strengths") and not hasattr(row, "directions"):
+        pairs = zip(split_names(row.positives), row.strengths.split(","), strict=True)
+        if known := [f"{name} {strength}" for name, strength in pairs if strength != "nan"]:
+            details.append(f"Strength (Ct, or distance from the negatives): {listing(known)}.")
     if row.overruled_pools:
         details.append(f"Pools taken to be wrong: {_names(row.overruled_pools)}.")
     if row.unknown_pools:

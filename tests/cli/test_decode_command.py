@@ -71,6 +71,19 @@ def test_a_later_round_of_signals_is_judged_as_the_first_was(poolpy):
         assert (row.positives, row.strengths) == ("001,=1+1", "50.5,100.5")
 
 
+def test_an_export_by_well_with_an_internal_control(poolpy):
+    poolpy("robot", "design.csv", "--format", "biomek", "--out", ".")
+    rows = "".join(f"A{n},{27 * (n in (1, 4))},{24 * (n != 6)}\n" for n in range(1, 7))
+    Path("plate.csv").write_text("well,N1,IC\n" + rows)
+    words = "plate.csv", "--values", "ct", "--wells", "biomek_pools.tsv", "--internal-control", "IC"
+    result = poolpy("decode", "design.csv", *words)
+    assert table(result.stdout)[["positives", "unknown_pools"]].values.tolist() == [["001", "P6"]]
+    assert result.stderr.startswith("Answer: 001 is positive.")
+    assert "Warning: The internal control 'IC' failed or came late in P6" in result.stderr
+    refused = poolpy("decode", "design.csv", *words, "--out", "biomek_pools.tsv")
+    assert "one of the inputs" in refused.stderr
+
+
 def test_a_round_that_may_have_been_pipetted_is_not_replaced(poolpy):
     for _ in range(2):
         assert poolpy("decode", "design.csv", "1,2,4,5", "--next-round", "next.csv").exit_code == 0
