@@ -23,6 +23,8 @@ from .summit_offsets import SummitOffsets
 #: Scatter and gain spread, in logs, as in the pools that the PoolPy paper published.
 TYPICAL_SCATTER = 0.35
 TYPICAL_GAIN_SPREAD = 0.6
+#: Above this many sources, a design counts as large.
+MANY_SOURCES = 100
 _SETS_AT_ONCE = 1000
 # A change of log strength that calls for another sweep.
 _SETTLED = 0.25
@@ -110,8 +112,10 @@ class CountModel:
         self.evidence, self.parameters, self.summits = evidence, parameters, summits
         self.grid = evidence.grid
         self.presence = evidence.presence(parameters.typical_strengths)
+        # In a large design one more source has so small a prior that a stray peak would always win.
+        rate = STRAY_POOL * min(1, MANY_SOURCES / len(parameters.codes)) ** 2
         #: By event and pool, the log likelihood ratio if the pool holds none of the set.
-        self.stray = np.logaddexp(0, np.log(STRAY_POOL) + self.presence)
+        self.stray = np.logaddexp(0, np.log(rate) + self.presence)
         #: What such a pool would add to that, were another source to explain it.
         self._headroom = np.logaddexp(0, self.presence - _EXPLAINING_COST) - self.stray
         self._strengths = np.exp(self.grid.log_strengths).astype(np.float32)

@@ -30,7 +30,7 @@ _ORDINARY_ENRICHMENT, _SCATTER_SLOPE, _SCATTER_RANGE = 8.0, -0.25, (0.7, 1.6)
 # Beyond this a pool is enriched without doubt, and single precision would lose the detail.
 _MOST_EVIDENCE = 200.0
 _WIDEST_RANGE = 1e5
-_EVENTS_FOR_CROSS_TALK, _CROSS_TALK_RANGE = 30, (0.001, 0.03)
+_EVENTS_FOR_CROSS_TALK, _CROSS_TALK_RANGE = 30, (0.0001, 0.03)
 _OUTLIER_SHARES, _MOST_CELLS_FOR_OUTLIERS = np.array([0.003, 0.01, 0.03]), 50_000
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .count_model import (
+    MANY_SOURCES,
     TYPICAL_GAIN_SPREAD,
     TYPICAL_SCATTER,
     CountModel,
@@ -177,6 +178,11 @@ def _fit_gains(
     known[-1] = 0
     pool_gains = ((known * gains).sum(axis=0) + dilution_gains) / (known.sum(axis=0) + 1)
     spread = _gain_spread(gains - pool_gains, known)
+    if len(codes) > MANY_SOURCES:
+        # Among so many sources, one could otherwise tailor its gains to any single event.
+        events = np.bincount(alone.sources, alone.weights, len(codes))[:, None]
+        trust, usual = np.clip(events - 1, 0, 1), spreads[:, None] ** 2
+        gains, variances = centres + trust * (gains - centres), usual + trust * (variances - usual)
     return replace(
         parameters, gains=gains, gain_variances=variances, pool_gains=pool_gains, gain_spread=spread
     )

@@ -17,7 +17,7 @@ _WIDEST_GAP = 5 * BINS_PER_WINDOW
 _MIXTURE_NOISE = 0.15
 # The number of neighbouring bins whose background errs together.
 _CORRELATED_BINS = 3
-_CLEAR_SUMMIT, _NO_SUMMIT_ERROR = 3.5, 100.0
+_CLEAR_SUMMIT, _NO_SUMMIT_ERROR = 5.0, 100.0
 
 
 class Landscape:

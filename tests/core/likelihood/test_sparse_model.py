@@ -68,7 +68,9 @@ def test_the_search_gives_the_probabilities_of_listing_every_set():
     errors = listed.sub(searched, fill_value=0).abs()
     # With most of five pools enriched, hundreds of sets share the posterior.
     assert errors.mean() < 0.03
-    assert errors[searched.index[searched > 0.9]].max() < 0.05
+    calls = searched[searched > 0.9].drop(10, level="source").index  # 10 is nonspecific.
+    assert len(calls) >= 10
+    assert errors[calls].max() < 0.03
 
 
 @pytest.mark.parametrize(
