@@ -59,7 +59,10 @@ def simulate_intensities(
     signs = {"gain": 1, "loss": -1, "both": rng.choice([-1, 1], (features, 1))}[direction]
     sizes = owns * np.exp(rng.uniform(np.log(0.18), np.log(1.1), owns.shape))
     folds = np.exp(signs * sizes)
-    alone = sizes[:, :, None] * design.matrix * rng.lognormal(0, 0.1, (features, 1, pools))
+    active = owns.any(axis=0) | (np.arange(samples) == 0)
+    alone = (
+        sizes[:, active, None] * design.matrix[active] * rng.lognormal(0, 0.1, (features, 1, pools))
+    )
     if effects == "additive":
         size = np.median(design.pool_sizes)
         shifts = np.log1p(np.expm1(alone).sum(axis=1) * size / design.pool_sizes)

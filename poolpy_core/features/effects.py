@@ -76,7 +76,7 @@ class EffectPrior:
         """The geometric mean size of an effect."""
         return float(np.exp(self.weights @ np.log(abs(self.means))))
 
-    def allowed(self, effects: Floats) -> Floats:
+    def bounded(self, effects: Floats) -> Floats:
         """The nearest effects that have a permitted sign and size."""
         least, most = abs(self.means).min() / 100, 2 * abs(self.means).max()
         return np.clip(
@@ -84,6 +84,11 @@ class EffectPrior:
             -most if self.means.min() < 0 else least,
             most if self.means.max() > 0 else -least,
         )
+
+    def permitted(self, changes: Floats) -> Floats:
+        """With zero in place of those that go the wrong way."""
+        low, high = self.means.min() < 0, self.means.max() > 0
+        return changes.clip(-np.inf if low else 0, np.inf if high else 0)
 
     def refitted(self, counts: Floats) -> "EffectPrior":
         return replace(self, weights=(counts + 1) / (counts + 1).sum())
@@ -110,4 +115,4 @@ class EffectPrior:
             estimates = estimates + column * slope
             outer = column[:, :, None] * column[:, None, :]
             covariances = covariances - np.maximum(curvature, 0)[:, None, None] * outer
-        return EffectPosterior(log_densities, self.allowed(estimates), responsibilities)
+        return EffectPosterior(log_densities, self.bounded(estimates), responsibilities)

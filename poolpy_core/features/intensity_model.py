@@ -19,7 +19,9 @@ from ..likelihood.signal import Floats
 from .effects import COMBINATIONS, Combination, EffectPosterior, EffectPrior, combine
 from .intensity_errors import Errors, Regression, Residuals
 
-_ROUNDS, _STEPS_PER_ROUND = 5, 3
+_ITERATIONS, _STEPS_PER_ITERATION = 5, 3
+#: The iterations that end with a new search. The others only refit the sets that were probable.
+_SEARCHES = (1, _ITERATIONS - 1)
 _FIRST_CHANGED_SHARE = 0.05
 #: The smallest effect of the prior, in standard deviations of a typical error.
 _SMALLEST_EFFECT = 2.0
@@ -29,8 +31,7 @@ _SCATTERS, _FIRST_SCATTER = (0.05, 0.08, 0.12, 0.18, 0.25), 0.12
 _OUTLIER_RATE, _OUTLIER_VARIANCE = 0.005, 100.0
 #: The log likelihood ratio that is needed to give up saturating effects.
 _EVIDENCE_FOR_COMBINATION = 5.0
-#: In log odds, about what the prior charges for one more sample.
-_SAMPLE_COST = 6.0
+_SHORTLIST = 100
 _LEAST_WEIGHT = 0.01
 _MOST_CLEAR_SETS = 150
 _CELLS_AT_ONCE = 200_000
@@ -80,16 +81,20 @@ class IntensityModel:
             ]
         )
 
-    def infer(self, prior: SetPrior) -> Posterior:
+    def infer(self, prior: SetPrior, among: Sequence[Sets] | None = None) -> Posterior:
+        """The posterior from a search, or else `among` these sets alone."""
         # In an inconsistent feature each pool has an effect of its own.
         free = self._without_samples(self.effect_prior.typical**2)
+        inconsistent = self._evidence(np.arange(len(self)), free)[0]
+        if among is not None:
+            return Posterior.of(map(self.fit, among), prior, inconsistent)
         # Heavy tails excuse a misfit, so one of a feature's samples alone can look improbable.
         dimensions = self.errors.degrees + self.errors.contrasts
         misfit = (
             dimensions / 2 * np.log((self.errors.degrees + self.unchanged.distances) / dimensions)
         )
-        slack = np.maximum(misfit - _SAMPLE_COST, 0)
-        return Posterior.infer(self, prior, self._evidence(np.arange(len(self)), free)[0], slack)
+        slack = np.maximum(misfit + np.log(_FIRST_CHANGED_SHARE / len(self.codes)), 0)
+        return Posterior.infer(self, prior, inconsistent, slack)
 
     def log_folds(self, posterior: Posterior) -> Floats:
         """Each value over its feature's expected baseline. NaN where it was not measured."""
@@ -122,7 +127,7 @@ class IntensityModel:
         start = np.full(sets.members.shape, self.effect_prior.means[0] / 100)
         fit = self._linearised(sets, start, 0)
         for _ in range(min(size * (1 + (self.combination == "additive")), 2)):
-            effects = self.effect_prior.allowed(fit.coefficients[:, -size:])
+            effects = self.effect_prior.bounded(fit.coefficients[:, -size:])
             fit = self._linearised(sets, effects, self.scatter)
         return fit
 
@@ -154,20 +159,24 @@ class IntensityModel:
         open_pools = fit.precisions
         if self.combination == "saturating":
             open_pools = open_pools * ~self.codes[sets.members].any(axis=1)
-        whitened = np.linalg.cholesky(fit.covariances).swapaxes(1, 2) @ fit.columns
+        slopes = self.effect_prior.permitted((open_pools * fit.residuals) @ codes.T)
         information = open_pools @ codes.T
-        for column in whitened.swapaxes(0, 1):
-            information -= ((column * open_pools) @ codes.T) ** 2
-        prior_precision = self.effect_prior.typical**-2
+        scores = np.full(slopes.shape, -np.inf)
+        # Of many sources, only the best by a test that ignores the other coefficients go on.
+        count = min(len(codes), _SHORTLIST)
+        best = np.argpartition(slopes**2 / (information + 1e-6), -count, axis=1)[:, -count:]
+        slopes, information = (np.take_along_axis(x, best, axis=1) for x in (slopes, information))
+        overlaps = codes[best] @ (fit.columns * open_pools[:, None]).swapaxes(1, 2)
+        information -= np.einsum("nsa,nsa->ns", overlaps @ fit.covariances, overlaps)
         information = np.maximum(information, 0)
-        slopes = (open_pools * fit.residuals) @ codes.T
-        means = self.effect_prior.means
-        slopes = slopes.clip(None if means.min() < 0 else 0, None if means.max() > 0 else 0)
+
         dimensions = (self.errors.degrees + self.errors.contrasts[sets.events])[:, None]
         totals = (self.errors.degrees + fit.distances)[:, None]
         remaining = np.maximum(totals - slopes**2 / (information + 1e-6), self.errors.degrees)
-        narrowing = np.log1p(information * dimensions / (remaining * prior_precision))
-        return dimensions / 2 * np.log(totals / remaining) - narrowing / 2
+        narrowing = np.log1p(information * dimensions / remaining * self.effect_prior.typical**2)
+        gains = dimensions / 2 * np.log(totals / remaining) - narrowing / 2
+        np.put_along_axis(scores, best, gains, axis=1)
+        return scores
 
     def _residuals(self, explanations: list[tuple[Sets, Floats]]) -> Residuals:
         parts = [
@@ -208,7 +217,7 @@ class IntensityModel:
                 weights @ self._evidence(sets.events, self._estimate(sets))[1].responsibilities
             )
         model = replace(self, effect_prior=self.effect_prior.refitted(counts))
-        for _ in range(_STEPS_PER_ROUND):
+        for _ in range(_STEPS_PER_ITERATION):
             model = replace(model, errors=model.errors.refitted(model._residuals(explanations)))
         model = max((replace(model, combination=one) for one in combinations), key=support)
         return max((replace(model, scatter=one) for one in _SCATTERS), key=support)
@@ -232,8 +241,11 @@ def fit_intensities(
         np.ones(len(codes)), codes.shape[1], _FIRST_CHANGED_SHARE * features, features
     )
     posterior = model.infer(prior)
-    for _ in range(_ROUNDS):
+    probable = posterior.probable_sets()
+    for iteration in range(_ITERATIONS):
         prior = posterior.updated_prior(prior, features)
         model = model.refitted(posterior, combinations)
-        posterior = model.infer(prior)
+        posterior = model.infer(prior, None if iteration in _SEARCHES else probable)
+        if iteration in _SEARCHES:
+            probable = posterior.probable_sets()
     return model, posterior
