@@ -16,7 +16,7 @@ if config["signal"] in TABLE_SIGNALS:
         "intensities": "decode_intensity_table",
     }[config["signal"]]
 
-    rule:
+    rule decode_count_table:
         name:
             TABLE_RULE
         input:
