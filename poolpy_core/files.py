@@ -10,7 +10,18 @@ from .errors import InputError
 
 @contextmanager
 def replacing(path: str | Path) -> Iterator[Path]:
-    """Yield a draft path, with the same suffix, that becomes `path` once the block succeeds."""
+    """Yield a draft path, with the same suffix, that becomes `path` once the block succeeds.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file to write. Its folder is created if it does not exist.
+
+    Yields
+    ------
+    Path
+        Where to write. It is removed if the block raises an exception.
+    """
     target = Path(path)
     if target.is_dir():
         raise InputError(f"{target} is a folder. Give a file name.")

@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path, PurePosixPath
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, NoReturn, Protocol
 
 from snakemake import __version__
 from snakemake.cli import args_to_api, parse_args
@@ -51,8 +51,11 @@ _SHIPPED = ("envs", "poolpy_core", "poolpy_seq", "resources", "workflow")
 _LOGIN_NODE_PACKAGES = ("numpy", "pandas")
 
 
-def make_importable(workflow: Workflow) -> None:
-    """Put our packages on the import path, which Snakemake hands on to every script."""
+def make_importable(workflow: Workflow) -> Path:
+    """Put our packages on the import path, which Snakemake hands on to every script.
+
+    Returns the folder that holds the rule files from here on.
+    """
     if gone := missing_internals():
         _stop(
             f"Snakemake {__version__} no longer has {', '.join(gone)}, which poolpy-workflow "
@@ -73,6 +76,7 @@ def make_importable(workflow: Workflow) -> None:
         # that it has to find in a git+file:// module.
         workflow.included_stack[-2] = LocalSourceFile(str(root / "workflow/Snakefile"))
     sys.path[:0] = [str(root), str(root / "workflow/scripts")]
+    return root / "workflow/rules"
 
 
 def _unpacked(rules_folder: SourceFile) -> Path:
@@ -106,7 +110,7 @@ def _path(source: SourceFile) -> Path:
     return Path(source.get_path_or_uri(secret_free=True)).resolve()
 
 
-def _stop(problem: str) -> None:
+def _stop(problem: str) -> NoReturn:
     print(f"Error: {problem}", file=sys.stderr)
     sys.exit(2)
 

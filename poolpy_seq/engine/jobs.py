@@ -144,13 +144,11 @@ def _full_folder(error: Exception, scratch: Path) -> str:
             f"the disk that holds the project folder {project} and the scratch folder {scratch} "
             f"is full, or your quota is. Free some space. {_RESUMES}"
         )
-    # A failed write names no file, and the job has removed its drafts by now.
+    # An error may name no file, and the job has removed its temporary files by now.
     free = {folder: shutil.disk_usage(folder).free for folder in (project, scratch)}
     written = Path(getattr(error, "filename", None) or "/").resolve()
     holding = [folder for folder in free if written.is_relative_to(folder)]
-    full = (
-        max(holding, key=lambda one: len(one.parts)) if holding else min(free, key=free.__getitem__)
-    )
+    full = max(holding) if holding else min(free, key=free.__getitem__)  # max: the inner one.
     scratch_space = f"the scratch folder {scratch} has {free[scratch] / 1e9:,.2f} GB free"
     project_space = f"the project folder {project} has {free[project] / 1e9:,.2f} GB free"
     if full == project:

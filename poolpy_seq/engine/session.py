@@ -13,7 +13,6 @@ from typing import Any, NoReturn
 
 from poolpy_core import InputError
 from poolpy_core.files import replacing
-from poolpy_seq.bundle import ROOT
 from poolpy_seq.engine.cluster import refuse_while_jobs_run
 from poolpy_seq.engine.internals import Invocation
 from poolpy_seq.engine.jobs import Notice, notices_since
@@ -28,9 +27,12 @@ _CLOCK_SLACK_SECONDS = 1
 
 
 class Session(logging.Handler):
-    def __init__(self, workflow: Any) -> None:
+    """What the rule files call `session`. It also collects the warnings of our packages."""
+
+    def __init__(self, workflow: Any, rules_folder: Path) -> None:
         super().__init__(logging.WARNING)
         self._snakemake = Invocation(workflow)
+        self._rules_folder = rules_folder
         #: The cores that jobs share on this machine. None on a cluster, or without a limit.
         self.local_cores = self._snakemake.local_cores
         self._started = time.time() - _CLOCK_SLACK_SECONDS
@@ -65,7 +67,7 @@ class Session(logging.Handler):
                 raise
             stop("a sheet is a workbook. Save it as CSV, or install python-calamine too.")
         provenance = Provenance(results, project.config, project.libraries.values())
-        self._snakemake.judge_jobs(provenance, ROOT / "workflow/rules")
+        self._snakemake.judge_jobs(provenance, self._rules_folder)
         return project
 
     def emit(self, record: logging.LogRecord) -> None:

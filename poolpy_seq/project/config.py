@@ -1,4 +1,4 @@
-"""A user's config, laid over its assay's preset and the schemas' defaults."""
+"""A user's config, whose settings override those of its preset and the schemas' defaults."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

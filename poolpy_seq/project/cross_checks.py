@@ -1,4 +1,4 @@
-"""The checks that no one schema can make, because they set one input against another."""
+"""The checks that no one schema can make, because they compare one input with another."""
 
 import logging
 from pathlib import Path
@@ -27,7 +27,7 @@ _OUTPUT_FOLDERS = (
     "robot",
     "tracks",
 )
-_MOST_TWINS_LISTED = 10
+_MAX_GROUPS_LISTED = 10
 
 
 def checked_design(config: CheckedConfig, results: Path, problems: Problems) -> Design | None:
@@ -49,22 +49,22 @@ def checked_design(config: CheckedConfig, results: Path, problems: Problems) -> 
         for problem in error.problems:
             problems.add(problem if settings["file"] else f"{config.source}, 'design': {problem}")
         return None
-    _check_twins(config, design, problems)
+    _check_indistinguishable(config, design, problems)
     with problems.gathering():
         _refuse_replacing(results / "design/design.csv", design)
     return design
 
 
-def _check_twins(config: CheckedConfig, design: Design, problems: Problems) -> None:
-    twins, file = design.indistinguishable(), config.settings["design"]["file"]
-    if twins and not (file or config.settings["libraries"]):
+def _check_indistinguishable(config: CheckedConfig, design: Design, problems: Problems) -> None:
+    groups, file = design.indistinguishable(), config.settings["design"]["file"]
+    if groups and not (file or config.settings["libraries"]):
         logger.warning(
             "This design is the first of several rounds: %s share all their pools. Sequencing "
             "it cannot tell them apart. For one round, set 'design.method' to auto.",
-            listing(twins[0]),
+            listing(groups[0]),
         )
         return
-    for group in twins[:_MOST_TWINS_LISTED]:
+    for group in groups[:_MAX_GROUPS_LISTED]:
         problems.add(
             f"{file or config.source}: the samples {listing(group)} are in exactly the same pools, "
             "so nothing can tell them apart. Correct the design, or list them as one sample."
@@ -145,6 +145,6 @@ def check_sequencing(
     for path in [*inputs, *(value for value in reference.values() if isinstance(value, str))]:
         if not outputs.isdisjoint(Path(path).resolve().parents):
             problems.add(
-                f"{path} lies among the workflow's own outputs, where a run may replace it. "
+                f"{path} is among the workflow's own outputs, where a run may replace it. "
                 f"Move it out of {results}."
             )

@@ -6,13 +6,13 @@ min_version("9.20")
 
 # Our packages are in no conda environment, and a module from a git URL has no checkout.
 internals = workflow.source_path("../../poolpy_seq/engine/internals.py")
-runpy.run_path(internals)["make_importable"](workflow)
+rules_folder = runpy.run_path(internals)["make_importable"](workflow)
 
 from poolpy_seq.engine.rules import Targets, memory, minutes
 from poolpy_seq.engine.session import Session
 from poolpy_seq.project.assay_checks import TABLE_SIGNALS
 
-session = Session(workflow)
+session = Session(workflow, rules_folder)
 
 # Only as a last resort, since Snakemake would merge this file under any other config.
 if default_config := session.default_config(config):
