@@ -56,8 +56,8 @@ def real_sites(data_set: str) -> RealSites:
     """One of DATA_SETS. The Arabidopsis sets hold 23 factors of mixed families, and 25 bZIPs."""
     if data_set == "regulondb":
         sites = RealSites.read(data_folder() / "regulondb" / "TF-RISet.tsv.gz", ECOLI)
-        counts = sites.table.groupby("factor")["start"].transform("size")
-        return replace(sites, table=sites.table[counts >= FEWEST_SITES])
+        table = sites.table.groupby("factor").filter(lambda own: len(own) >= FEWEST_SITES)
+        return replace(sites, table=table, factors=sorted(set(table["factor"])))
     peaks = pd.read_csv(data_folder() / "binding_sites" / f"{data_set}.tsv.gz", sep="\t")
     peaks = peaks[peaks["summit"] < peaks["chrom"].map(ARABIDOPSIS.lengths)]
     rows = peaks.assign(name=peaks["factor"], start=peaks["summit"], end=peaks["summit"] + 1)

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -31,6 +31,8 @@ class RealSites:
     table: pd.DataFrame
     #: The file's name, for messages.
     source: str
+    #: Sorted. After `shortened`, some may have no site left.
+    factors: list[str]
 
     @classmethod
     def read(cls, path: Path, genome: Genome | None = None) -> "RealSites":
@@ -47,16 +49,14 @@ class RealSites:
             )
         starts, ends = place_intervals(rows, genome, source)
         table = pd.DataFrame({"factor": rows["name"].to_numpy(), "start": starts, "end": ends})
-        return cls(genome, table.drop_duplicates(ignore_index=True), source)
+        return cls(
+            genome, table.drop_duplicates(ignore_index=True), source, sorted(set(rows["name"]))
+        )
 
     def on(self, genome: Genome) -> "RealSites":
         """The same sites on a reference, which must have their contigs."""
         rows = self.genome.intervals(self.table["start"].to_numpy(), self.table["end"].to_numpy())
         return self.place(rows.assign(name=self.table["factor"].to_numpy()), self.source, genome)
-
-    @property
-    def factors(self) -> list[str]:
-        return sorted(set(self.table["factor"]))
 
     def draw_factors(self, count: int, rng: np.random.Generator) -> list[str]:
         factors = self.factors
@@ -91,14 +91,14 @@ class RealSites:
         shifts = (gaps - _LONGEST_GAP).clip(lower=0).cumsum()
         table = table.assign(start=table["start"] - shifts, end=table["end"] - shifts)
         genome = Genome({"sim1": min(size, int(table["end"].max()) + _LONGEST_GAP)})
-        return RealSites(genome, table[table["end"] <= genome.size], self.source)
+        return replace(self, genome=genome, table=table[table["end"] <= genome.size])
 
     def sample_numbers(self, samples: Sequence[str], rng: np.random.Generator) -> NDArray[np.intp]:
         """For each row, the position in `samples` of the sample that binds there, or -1.
 
         If the file names none of the samples, each stands for a factor drawn at random.
         """
-        owners = pd.Series(match_samples(self.table["factor"].tolist(), samples))
-        if owners.isna().all():
-            owners, samples = self.table["factor"], self.draw_factors(len(samples), rng)
-        return pd.Index(samples).get_indexer(owners)
+        numbers = pd.Index(samples).get_indexer(match_samples(self.factors, samples))
+        if (numbers < 0).all():
+            numbers = pd.Index(self.draw_factors(len(samples), rng)).get_indexer(self.factors)
+        return numbers[pd.Index(self.factors).get_indexer(self.table["factor"])]

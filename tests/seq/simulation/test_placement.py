@@ -108,3 +108,8 @@ def test_unnamed_samples_stand_for_factors_that_the_seed_draws():
 def test_shortening_a_genome_keeps_the_distances_within_a_cluster():
     assert SITES.shortened(50_000).table["start"].tolist() == [1000, 1010, 11_030]
     assert SITES.shortened(5_000).table["start"].tolist() == [1000, 1010]
+
+
+def test_a_factor_whose_sites_were_cut_off_still_counts_as_one():
+    sites = real(("a", "1", 1000, 1020), ("b", "1", 9000, 9020)).shortened(5000)
+    assert len(Simulation(alone(2), Settings(), real_sites=sites).truth) == 1
