@@ -74,13 +74,13 @@ def _by_well(
     plates = [] if labelled and has_measure(labelled) else all_plate_grids(grid, sheets)
     if wells is None:
         plates = [p for p in plates if p.is_plate_sized and label_key(p.corner) not in _READOUT]
-    results = [plate for plate in plates if holds_results(plate, labels)]
+    results = [plate for plate in plates if holds_results(plate, labels, hints.values)]
     if wells is None and is_named and not _is_in_a_grid(labelled, plates):
         return None
     wells = wells or own_map(plates, labels, grid.source)
     is_column = listed and hints.value_column and listed.find(hints.value_column) is not None
     if not results and not (labelled and has_measure(labelled)):
-        results = _unlabelled(grid, labels, is_mapped=wells is not None)
+        results = _unlabelled(grid, labels, hints.values, is_mapped=wells is not None)
     if wells is None and results:
         raise InputError(
             f"{grid.source}: the results are laid out as a plate, and no well is named after a "
@@ -100,8 +100,8 @@ def _is_in_a_grid(table: Table | None, plates: list[PlateGrid]) -> bool:
     return table is not None and not lines.isdisjoint(table.lines.tolist())
 
 
-def _unlabelled(grid: Grid, labels: PoolLabels, is_mapped: bool) -> list[PlateGrid]:
-    plates = [plate for plate in find_unlabelled_plates(grid) if holds_results(plate, labels)]
+def _unlabelled(grid: Grid, labels: PoolLabels, values: str, is_mapped: bool) -> list[PlateGrid]:
+    plates = [p for p in find_unlabelled_plates(grid) if holds_results(p, labels, values)]
     names_pools = labels.count(grid.cells[:_PREAMBLE_ROWS].ravel(), by_name=True)
     return [] if plates and names_pools and not is_mapped else plates
 

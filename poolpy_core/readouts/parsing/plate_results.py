@@ -48,8 +48,10 @@ def own_map(plates: list[PlateGrid], labels: PoolLabels, source: str) -> WellMap
     return None
 
 
-def holds_results(plate: PlateGrid, labels: PoolLabels) -> bool:
+def holds_results(plate: PlateGrid, labels: PoolLabels, values: str) -> bool:
     texts = [cell.text for cell in plate.cells.values() if cell.text]
+    if values != "binary" and set(texts) == {"-"}:
+        return False  # A plate map that was never filled in.
     is_description = _DESCRIBES_WELLS.search(label_key(_measurement(plate))) or any(
         label_key(title).rstrip(":") == "platemap" for title in plate.above
     )
@@ -118,16 +120,9 @@ def _chosen(plates: list[PlateGrid], hints: Hints, source: str) -> list[PlateGri
     """The grids that the user named; or spot counts; or all that are not derived from others."""
     if hints.value_column is not None:
         return _named(plates, hints.value_column, source)
-    if hints.values != "binary":
-        # An unused plate map is a grid of dashes.
-        plates = [plate for plate in plates if not _is_dashes(plate)] or plates
     spots = [p for p in plates if any(SPOT_COUNTS.search(label_key(t)) for t in _titles(p))]
     raw = [plate for plate in plates if not _is_derived(plate)]
     return spots or raw or plates
-
-
-def _is_dashes(plate: PlateGrid) -> bool:
-    return {cell.text for cell in plate.cells.values()} <= {"-", ""}
 
 
 def _is_derived(plate: PlateGrid) -> bool:
