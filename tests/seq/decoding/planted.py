@@ -32,8 +32,8 @@ def ordinary_sites(design, each=3):
     return [(name, 2000 + 3000 * number, 600, 0) for number, name in enumerate(samples)]
 
 
-def experiment(design, sites, *, controls=1, everywhere=(), genome=None, **changes):
-    rng = np.random.default_rng(1)
+def experiment(design, sites, *, controls=1, everywhere=(), genome=None, seed=1, **changes):
+    rng = np.random.default_rng(seed)
     libraries = {}
     for pool, members in zip(design.pools, design.matrix.T, strict=True):
         own = [site[1:] for site in sites if members[design.samples.index(site[0])]]

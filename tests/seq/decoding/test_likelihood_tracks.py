@@ -127,7 +127,7 @@ def test_empty_libraries_give_empty_tables():
 
 
 def test_replicates_are_summed_and_one_from_another_pool_is_noticed():
-    plain = experiment(PAIRS, ORDINARY)
+    plain = experiment(PAIRS, ORDINARY, seed=3)
     rng = np.random.default_rng(2)
     again = library(rng, [site[1:] for site in ORDINARY if site[0] in ("S1", "S2", "S3", "S4")])
     libraries = {**plain.libraries, "again": again}
