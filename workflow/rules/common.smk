@@ -5,7 +5,10 @@ from snakemake.utils import min_version
 min_version("9.20")
 
 # Our packages are in no conda environment, and a module from a git URL has no checkout.
-internals = workflow.source_path("../../poolpy_seq/engine/internals.py")
+# In a wheel, the workflow is inside the package.
+in_wheel = workflow.snakefile.endswith("poolpy_seq/bundled/workflow/rules/common.smk")
+package = "../../.." if in_wheel else "../../poolpy_seq"
+internals = workflow.source_path(f"{package}/engine/internals.py")
 rules_folder = runpy.run_path(internals)["make_importable"](workflow)
 
 from poolpy_seq.engine.rules import Targets, memory, minutes
