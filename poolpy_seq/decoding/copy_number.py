@@ -23,6 +23,10 @@ _LONG, _LONG_FOLD = 12_000, 1.5
 # The least length, in typical peak widths, of a plateau in pools alone and of a short contig.
 _PLATEAU_WIDTHS, _CONTIG_WIDTHS = 8, 3
 _MIN_CELLS = 5
+# Clusters of real sites are rugged. So a plateau in pools alone may scatter only this much more
+# than the background, and its log fold must be many times its scatter: more so if it is short.
+_EXTRA_SCATTER = 0.15
+_MIN_CONTRAST, _CONTRAST_IF_SHORT = 2.5, 6
 # A segment gets levels of its own if one differs by this factor and three standard errors.
 _MIN_FOLD = 1.25
 _CELL_NOISE = 0.3
@@ -131,7 +135,8 @@ class _Cells:
         found = []
         for track in range(len(self.tracks)):
             if track < self.pools:
-                found += self._plateaus(track, max(_LONG, _PLATEAU_WIDTHS * peak_width), _LONG_FOLD)
+                runs = self._plateaus(track, max(_LONG, _PLATEAU_WIDTHS * peak_width), _LONG_FOLD)
+                found += [run for run in runs if self._is_flat(*run[1:])]
             else:
                 found += self._plateaus(track, _LONG, _LONG_FOLD)
                 found += self._plateaus(track, _SHORT, _SHORT_FOLD)
@@ -159,6 +164,14 @@ class _Cells:
                 for flank in self._flanks(counts, first, last, width)
             )
         ]
+
+    def _is_flat(self, first: int, last: int, track: int) -> bool:
+        counts = self.counts[track]
+        inside, expected = counts[first:last], self.expected[self.segment[first], track]
+        scatter, log_fold = _scatter(inside), np.log(np.median(inside) / max(expected, 0.1))
+        contrast = max(_MIN_CONTRAST, _CONTRAST_IF_SHORT * _LONG / (len(inside) * self.cell))
+        usual = _scatter(counts[counts > 0])
+        return bool(scatter <= usual + _EXTRA_SCATTER and log_fold >= contrast * scatter)
 
     def _flanks(self, counts: NDArray, first: int, last: int, width: int) -> Iterator[NDArray]:
         """The counts on either side of a run, unless its segment ends there."""
@@ -199,6 +212,12 @@ def trimmed_means(counts: NDArray, groups: NDArray, size: int) -> Floats:
         kept = groups[is_kept]
         levels = np.bincount(kept, counts[is_kept], size) / np.bincount(kept, None, size).clip(1)
     return levels
+
+
+def _scatter(counts: NDArray) -> float:
+    """A robust coefficient of variation, less the part that is counting noise."""
+    low, median, high = np.percentile(counts, [16, 50, 84])
+    return float(np.sqrt(max(((high - low) / 2) ** 2 - median, 0)) / max(median, 1))
 
 
 def _is_above(counts: NDArray, expected: Floats, fold: float, deviations: float) -> NDArray:

@@ -87,6 +87,12 @@ def test_the_threshold_method_does_not_call_a_peak_that_is_only_copy_number():
     assert events["status"].tolist() == ["unique", "background"]
 
 
+def test_a_long_run_of_uneven_sites_is_not_copy_number():
+    heights = np.random.default_rng(0).lognormal(5.3, 0.8, 50)
+    crowd = [(PAIRS.samples[0], START + 400 * n, height, 400) for n, height in enumerate(heights)]
+    assert (experiment(PAIRS, ordinary_sites(PAIRS) + crowd).copy_number.copies == 1).all()
+
+
 def test_a_gradient_from_the_origin_of_replication_has_no_steps():
     rng, libraries = np.random.default_rng(0), {}
     for name in (*PAIRS.pools, "control0"):
