@@ -1,9 +1,11 @@
 from poolpy_core.robots import FILE_OPTIONS
 
-
-def worklist_sheets(wildcards):
-    options = project.worklists[wildcards.format]
-    return [path for option, path in options.items() if option in FILE_OPTIONS]
+# The next round's worklists share this input.
+worklist_sheets = lambda wildcards: [
+    path
+    for option, path in project.worklists[wildcards.format].items()
+    if option in FILE_OPTIONS
+]
 
 
 # Runs poolpy_core.robots.write_worklists, as `poolpy robot` does.
