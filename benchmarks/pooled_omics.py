@@ -1,6 +1,8 @@
 """Two real experiments: pooled chemoproteomics (MAPS-iTSA) and pooled Tn-seq (Knockout Sudoku).
 
-python -m benchmarks.pooled_omics DATA [proteomics|tnseq], where DATA holds pooled_omics/.
+python -m benchmarks.pooled_omics DATA [tnseq|proteomics|wrong-designs]
+
+DATA is the folder that holds pooled_omics/.
 """
 
 import resource
@@ -25,10 +27,10 @@ AXES = (
 )
 
 
-def decode_proteins(data, cell_line, design=None):
+def decode_proteins(data, cell_line, design=None, **options):
     folder = data / "pooled_omics/maps_itsa"
     design = design or read_design(folder / "design.csv")
-    return decode_table(design, folder / f"PL_{cell_line}_F.csv", assay="intensities")
+    return decode_table(design, folder / f"PL_{cell_line}_F.csv", assay="intensities", **options)
 
 
 def textbook_targets(data):
@@ -99,14 +101,27 @@ def proteomics(data):
             )
         called = ours[ours["called"]]
         own = called["feature"][called["sample"] == "Staurosporine"]
-        decoys = [
-            int(decode_proteins(data, line, decoy_design(design, seed)).assignments["called"].sum())
-            for seed in range(3)
-        ]
         print(
             f"{line}: {len(called)} calls in {seconds:.1f} s, {own.isin(kinases).sum()} kinases "
-            f"among staurosporine's {len(own)}. Calls with decoy designs: {decoys}"
+            f"among staurosporine's {len(own)}"
         )
+
+
+def wrong_designs(data):
+    """Every call under a decoy design is false."""
+    design = read_design(data / "pooled_omics/maps_itsa/design.csv")
+    wrong = {f"decoy {seed}": decoy_design(design, seed) for seed in range(3)}
+    for one, other in ((2, 3), (0, 3)):
+        order = [{one: other, other: one}.get(pool, pool) for pool in range(len(design.pools))]
+        wrong[f"P{one} and P{other} swapped"] = Design(
+            design.matrix[:, order], design.samples, design.pools
+        )
+    print("cell line\tdesign\tcalls\tcalls with labels_checked\twarnings")
+    for line, (name, one) in product(CELL_LINES, wrong.items()):
+        held, free = (decode_proteins(data, line, one, labels_checked=x) for x in (False, True))
+        found = held.checks.query("status == 'warning' and check in ['pool_swap', 'design_fit']")
+        calls = [decoded.assignments["called"].sum() for decoded in (held, free)]
+        print(line, name, *calls, "; ".join(found["check"] + " " + found["subject"]), sep="\t")
 
 
 def collection_design(plates=87):
@@ -177,5 +192,6 @@ def tnseq(data):
 
 
 if __name__ == "__main__":
-    for part in sys.argv[2:] or ["tnseq", "proteomics"]:
-        {"proteomics": proteomics, "tnseq": tnseq}[part](Path(sys.argv[1]))
+    parts = {"tnseq": tnseq, "proteomics": proteomics, "wrong-designs": wrong_designs}
+    for part in sys.argv[2:] or parts:
+        parts[part](Path(sys.argv[1]))

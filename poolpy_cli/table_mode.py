@@ -1,5 +1,6 @@
 """`poolpy decode --assay`: a table of counts or intensities, without a project folder."""
 
+import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -100,7 +101,7 @@ def run(
         if path:
             write_table(frame, path)
     called = decoded.assignments[decoded.assignments["called"]]
-    is_shown = out is None and click.get_text_stream("stdout").isatty()
+    is_shown = out is None and sys.stdout.isatty()
     emit_table(called.drop(columns=["called", "row"]) if is_shown else decoded.features, out)
     say(
         f"{called['row'].nunique():,} of {len(decoded.features):,} features are changed by "

@@ -13,7 +13,7 @@ from ..likelihood.signal import Floats, estimate_noise
 
 _PSEUDOCOUNT = 0.5
 _WELL_COUNTED, _ENOUGH_FEATURES = 10, 20
-_FIRST_NOISE, _ROUNDS = 0.15, 4
+_FIRST_NOISE, _ITERATIONS = 0.15, 4
 #: Standard deviations within which a count is taken for unchanged while noise is estimated.
 _UNCHANGED = 3.0
 #: Without a limit, changed pools would raise the noise until all pools seemed to agree.
@@ -52,7 +52,7 @@ def feature_signal(
     pooled = np.column_stack([counts[:, columns].sum(axis=1) for columns in pools])
     pool_sizes = np.array([sizes[list(columns)].sum() for columns in pools])
     noise = np.full((len(counts), 1), _FIRST_NOISE)
-    for _ in range(_ROUNDS):
+    for _ in range(_ITERATIONS):
         if controls:
             seen, exposure = counts[:, controls].sum(axis=1), sizes[list(controls)].sum()
         else:

@@ -185,4 +185,4 @@ def _look_like_intensities(counts: Floats) -> bool:
     totals = counts.sum(axis=0)
     lacks_zeros = counts.size >= 200 and (counts == 0).mean() < 0.001
     is_scaled = np.allclose(totals, totals[0], rtol=1e-3) or counts.max() < 30
-    return bool((counts % 1).any() and (is_scaled or lacks_zeros)) or np.median(counts) > 1e6
+    return bool(((counts % 1).any() and (is_scaled or lacks_zeros)) or np.median(counts) > 1e6)

@@ -39,7 +39,8 @@ class _Pools(NamedTuple):
     rounds: Floats
 
     def select(self, rows: Flags, columns: Flags) -> "_Pools":
-        return _Pools(*(cells[rows][:, columns] for cells in self[:-1]), self.rounds[:, columns])
+        logs, coverage, least_variances = (cells[rows][:, columns] for cells in self[:-1])
+        return _Pools(logs, coverage, least_variances, self.rounds[:, columns])
 
 
 def natural_logs(table: pd.DataFrame, scale: Scale) -> pd.DataFrame:
@@ -74,7 +75,7 @@ def decode_intensities(
     direction: Direction,
     min_probability: float,
     labels_checked: bool,
-    effects: Combination | Literal["auto"],
+    effects: Combination | Literal["auto"] = "auto",
 ) -> tuple[Decoded, Floats]:
     """The calls, and by feature and pool the fold change over the baseline."""
     count = len(design.pools)
@@ -91,6 +92,7 @@ def decode_intensities(
         )
 
     tested = pools.select(is_testable, columns)
+    # The controls are further pools, which hold no sample.
     controls = (0, columns.sum() - sources.codes.shape[1])
     sizes = np.maximum(design.pool_sizes[~dropped], 1)
     typical_size = float(np.median(sizes))
@@ -142,7 +144,7 @@ def _average_replicates(design: Design, logs: pd.DataFrame, rounds: Sequence[Rou
     groups += [(one.controls, number) for number, one in enumerate(rounds) if one.controls]
     columns = []
     for names, _ in groups:
-        values = logs[names]
+        values = logs[names].dropna(axis=1, how="all")
         values = values - values.sub(values.mean(axis=1), axis=0).dropna().median().fillna(0)
         seen = values.count(axis=1)
         # Half of the squared standard error, which only an outlier lifts above the fitted variance.
@@ -160,4 +162,4 @@ def _levels(pools: _Pools) -> Floats:
 
 
 def _varies(pools: _Pools) -> Flags:
-    return (abs(centred(pools.logs, pools.coverage, pools.rounds)) > 1e-9).any(axis=1)
+    return abs(centred(pools.logs, pools.coverage, pools.rounds)).max(axis=1, initial=0) > 1e-9

@@ -44,7 +44,8 @@ class Regression:
         cls, values: Floats, precisions: Floats, columns: Floats, penalties: Floats
     ) -> "Regression":
         weighted = columns * precisions[:, None]
-        covariances = np.linalg.inv(weighted @ columns.swapaxes(1, 2) + np.diag(penalties))
+        information = weighted @ columns.swapaxes(1, 2) + np.diag(penalties)
+        covariances = np.asarray(np.linalg.inv(information), np.float64)
         coefficients = np.einsum(
             "nab,nb->na", covariances, np.einsum("nap,np->na", weighted, values)
         )

@@ -31,8 +31,11 @@ _SCATTERS, _FIRST_SCATTER = (0.05, 0.08, 0.12, 0.18, 0.25), 0.12
 _OUTLIER_RATE, _OUTLIER_VARIANCE = 0.005, 100.0
 #: The log likelihood ratio that is needed to give up saturating effects.
 _EVIDENCE_FOR_COMBINATION = 5.0
+#: The sources that get an exact score test for each set.
 _SHORTLIST = 100
+#: Parameters are fitted to explanations that are at least this probable.
 _LEAST_WEIGHT = 0.01
+#: Of each chunk, the sets by which combinations and scatters are compared.
 _MOST_CLEAR_SETS = 150
 _CELLS_AT_ONCE = 200_000
 
@@ -74,12 +77,8 @@ class IntensityModel:
     def addition_scores(self, sets: Sets, codes: Floats | None = None) -> Floats:
         """A score test of each source, or of other `codes`, against the residuals of the set."""
         codes = self.codes if codes is None else codes
-        return np.vstack(
-            [
-                self._addition_scores(part, codes)
-                for part in self._chunks(sets, sets.members.shape[1])
-            ]
-        )
+        parts = self._chunks(sets, sets.members.shape[1])
+        return np.vstack([self._addition_scores(part, codes) for part in parts])
 
     def infer(self, prior: SetPrior, among: Sequence[Sets] | None = None) -> Posterior:
         """The posterior from a search, or else `among` these sets alone."""
@@ -90,9 +89,8 @@ class IntensityModel:
             return Posterior.of(map(self.fit, among), prior, inconsistent)
         # Heavy tails excuse a misfit, so one of a feature's samples alone can look improbable.
         dimensions = self.errors.degrees + self.errors.contrasts
-        misfit = (
-            dimensions / 2 * np.log((self.errors.degrees + self.unchanged.distances) / dimensions)
-        )
+        totals = self.errors.degrees + self.unchanged.distances
+        misfit = dimensions / 2 * np.log(totals / dimensions)
         slack = np.maximum(misfit + np.log(_FIRST_CHANGED_SHARE / len(self.codes)), 0)
         return Posterior.infer(self, prior, inconsistent, slack)
 
@@ -213,9 +211,8 @@ class IntensityModel:
 
         counts = np.zeros(len(self.effect_prior.means))
         for sets, weights in changed:
-            counts += (
-                weights @ self._evidence(sets.events, self._estimate(sets))[1].responsibilities
-            )
+            _, effects = self._evidence(sets.events, self._estimate(sets))
+            counts += weights @ effects.responsibilities
         model = replace(self, effect_prior=self.effect_prior.refitted(counts))
         for _ in range(_STEPS_PER_ITERATION):
             model = replace(model, errors=model.errors.refitted(model._residuals(explanations)))

@@ -85,7 +85,7 @@ def test_wrong_labels_are_reported_and_give_no_wrong_calls(order, check):
 def test_features_that_were_not_measured_get_no_probability():
     table, _ = simulate_intensities(DESIGN, 4, 0, missing=0)
     table.iloc[0], table.iloc[1, 1:] = np.nan, 0
-    decoded = decode(table)
+    decoded = decode(table.set_axis(["same"] * 4).assign(gene="A"))
     assert decoded.features["probability"].isna().tolist() == [True, True, False, False]
     assert "features_tested" in warnings(decoded)
 

@@ -50,8 +50,7 @@ def test_each_round_has_its_own_baseline(assay):
         for name, role, number in zip(table, roles, rounds, strict=True)
     ]
     values = table if assay == "counts" else np.log(table)
-    options = {} if assay == "counts" else {"effects": "auto"}
-    decoded = decode_features(design, sheet, values, assay=assay, **options)
+    decoded = decode_features(design, sheet, values, assay=assay)
     calls = decoded.assignments.query("called").sort_values("row")
     assert calls["sample"].tolist() == [design.samples[one] for one in owners]
 
