@@ -38,6 +38,8 @@ _TYPICAL_NOISE = 0.3
 _STEP_NOISE = 0.3
 # With this many fragments in a typical window of all pools, an empty one is a gap.
 _MIN_TO_SEE_GAPS = 15
+# A smaller share of gaps does not bias the fit.
+_HARMLESS_GAPS = 0.001
 
 
 @dataclass(frozen=True)
@@ -104,8 +106,8 @@ def _covered(totals: Floats) -> Flags:
     is_covered = maximum_filter1d(totals, _WINDOW * _RINGS[-1]) > 0
     windows = sliding_sums(totals, _WINDOW)
     if is_covered.any() and np.median(windows[is_covered]) >= _MIN_TO_SEE_GAPS:
-        return ~maximum_filter1d(windows < 0.5, 2 * _WINDOW + 1)
-    return is_covered
+        is_covered = ~maximum_filter1d(windows < 0.5, 2 * _WINDOW + 1)
+    return is_covered | (is_covered.mean() > 1 - _HARMLESS_GAPS)
 
 
 def _copies_in_bins(
