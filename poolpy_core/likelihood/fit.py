@@ -137,7 +137,9 @@ def fit_model(
         weights[rows] *= by_strength.sum(axis=1)
         prior = posterior.updated_prior(prior, searched, weights)
     sure = alone.weights > 0.5
-    doubts = confusions(evidence, parameters, *(column[sure] for column in alone))
+    doubts = confusions(
+        evidence, parameters, alone.events[sure], alone.sources[sure], alone.weights[sure]
+    )
     error = summits.extra_error if summits else 0.0
     return FittedModel(grid, contamination, parameters, prior, error, doubts)
 

@@ -117,8 +117,8 @@ class Posterior:
         weights = self.probabilities if weights is None else weights
         rows, places = np.nonzero(self.members >= 0)
         sources = len(prior.shares)
-        by_source = np.bincount(self.members[rows, places], weights[rows], sources)
-        by_size = np.bincount(self.sizes, weights, prior.largest + 1)[1:]
+        by_source = np.bincount(self.members[rows, places], weights[rows], sources).astype(float)
+        by_size = np.bincount(self.sizes, weights, prior.largest + 1)[1:].astype(float)
         inconsistent = weights[self.is_inconsistent].sum()
         return SetPrior.from_counts(by_source, by_size, inconsistent, searched)
 
@@ -135,7 +135,11 @@ class Posterior:
         members = np.hstack([one.members, two.members])
         members[(members == INCONSISTENT) & (members >= 0).any(axis=1, keepdims=True)] = NOBODY
         order = np.argsort(members == NOBODY, axis=1, kind="stable")
-        tables = members, *(np.hstack([getattr(one, n), getattr(two, n)]) for n in _BY_MEMBER)
+        strengths, offsets = (
+            np.hstack([one.strengths, two.strengths]),
+            np.hstack([one.offsets, two.offsets]),
+        )
+        tables: list[NDArray] = [members, strengths, offsets]
         packed = (np.take_along_axis(table, order, axis=1) for table in tables)
         return Posterior.join([Posterior(one.events, probabilities[kept], *packed)])._pruned()
 
@@ -146,6 +150,3 @@ class Posterior:
         width = kept.sizes.max(initial=1)
         tables = (table[:, :width] for table in (kept.members, kept.strengths, kept.offsets))
         return Posterior(kept.events, kept.probabilities, *tables)
-
-
-_BY_MEMBER = ("strengths", "offsets")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -38,12 +39,15 @@ class Signal:
         The coefficient of variation of the background, beyond Poisson noise.
     unit : array_like, optional
         The count that an enrichment of one adds. By default it is the background.
+    pools : sequence of str, optional
+        The pool of each column, for counts that have no labels.
     """
 
     counts: Floats
     background: Floats
     noise: Floats
     unit: Floats
+    pools: tuple[str, ...] | None
 
     def __init__(
         self,
@@ -51,6 +55,7 @@ class Signal:
         background: ArrayLike,
         noise: ArrayLike,
         unit: ArrayLike | None = None,
+        pools: Sequence[str] | None = None,
     ) -> None:
         given = {
             "counts": (counts, 0.0),
@@ -58,8 +63,10 @@ class Signal:
             "noise": (noise, _NOISE_GRID[0]),
             "unit": (background if unit is None else unit, _LEAST_BACKGROUND),
         }
-        labels = next(filter(None, (_labels(cells) for cells, _ in given.values())), None)
-        object.__setattr__(self, "_labels", (labels, _labels(counts) is not None))
+        labels = _labels(counts) if pools is None else tuple(pools)
+        object.__setattr__(self, "_order_is_known", labels is not None)
+        labels = labels or next(filter(None, (_labels(cells) for cells, _ in given.values())), None)
+        object.__setattr__(self, "pools", labels)
         for name, (cells, least) in given.items():
             try:
                 values = np.broadcast_to(by_pool(name, cells, labels), np.shape(counts))
@@ -74,14 +81,15 @@ class Signal:
     def __len__(self) -> int:
         return len(self.counts)
 
-    def __getitem__(self, index: object) -> "Signal":
-        parts = (self.counts, self.background, self.noise, self.unit)
-        picked = Signal(*(part[index] for part in parts))  # type: ignore[call-overload]
-        labels, follow_counts = vars(self)["_labels"]
-        if labels:
-            names = np.broadcast_to(np.array(labels), self.counts.shape)[index]  # type: ignore[index]
-            labels = tuple(names[0].tolist()) if len(names) else None
-            object.__setattr__(picked, "_labels", (labels, follow_counts))
+    def __getitem__(self, index: Any) -> "Signal":
+        counts, background, noise, unit = (
+            part[index] for part in (self.counts, self.background, self.noise, self.unit)
+        )
+        pools = None
+        if self.pools and len(counts):
+            pools = np.broadcast_to(np.array(self.pools), self.counts.shape)[index][0].tolist()
+        picked = Signal(counts, background, noise, unit, pools)
+        object.__setattr__(picked, "_order_is_known", vars(self)["_order_is_known"])
         return picked
 
     @property
@@ -104,11 +112,11 @@ def in_pool_order(signal: Signal, pools: Sequence[str]) -> Signal:
     """The signal with its columns in the order of these pools."""
     if signal.counts.shape[1] != len(pools):
         raise InputError(f"the signal needs a column for each of the {len(pools)} pools.")
-    labels, follow_counts = vars(signal)["_labels"]
+    labels = signal.pools
     if labels is None or labels == tuple(pools):
         return signal
     order = _positions("the signal", labels, pools)
-    if not follow_counts:
+    if not vars(signal)["_order_is_known"]:
         raise InputError(
             f"parts of the signal are labelled {listing(labels)}, which is not the design's order "
             "of pools, and the counts have no labels. Give the counts as a DataFrame too."

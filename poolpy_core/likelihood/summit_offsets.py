@@ -5,8 +5,10 @@ sites, weighted by their heights. Offsets are in standard deviations of a single
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .evidence import log_sum_exp, softmax
 from .prior import Indices
@@ -32,10 +34,10 @@ class SummitOffsets:
     #: What real libraries add to that error.
     extra_error: float = _USUAL_EXTRA_ERROR
 
-    def __getitem__(self, index: object) -> "SummitOffsets":
-        return replace(self, offsets=self.offsets[index], errors=self.errors[index])  # type: ignore[call-overload]
+    def __getitem__(self, index: Any) -> "SummitOffsets":
+        return replace(self, offsets=self.offsets[index], errors=self.errors[index])
 
-    def score(self, events: Indices, heights: Floats) -> tuple[Floats, Floats]:
+    def score(self, events: Indices, heights: NDArray) -> tuple[Floats, Floats]:
         """The log Bayes factor against unrelated summits, and the posterior mean of each site.
 
         `heights` is by set, site and pool.
@@ -56,7 +58,7 @@ class SummitOffsets:
         weights = softmax(np.array(scores[1:]), axis=0)
         return log_sum_exp(np.array(scores), axis=0), np.einsum("cn,cnk->nk", weights, sites)
 
-    def fit(self, events: Indices, codes: Floats, weights: Floats) -> "SummitOffsets":
+    def fit(self, events: Indices, codes: NDArray, weights: Floats) -> "SummitOffsets":
         """With the extra error that best suits these events of one source each."""
         options = [replace(self, extra_error=float(error)) for error in _EXTRA_ERRORS]
         fits = [weights @ option.score(events, codes[:, None])[0] for option in options]
@@ -65,7 +67,7 @@ class SummitOffsets:
 
 
 def _marginal(
-    offsets: Floats, variances: Floats, is_used: np.ndarray, shares: Floats, spread: float
+    offsets: Floats, variances: Floats, is_used: NDArray, shares: Floats, spread: float
 ) -> tuple[Floats, Floats]:
     """The log density of the used pools' offsets in the linear Gaussian model, and its means."""
     sites = shares.shape[1]

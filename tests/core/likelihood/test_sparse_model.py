@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import combinations, product
 
 import numpy as np
@@ -157,7 +158,7 @@ def test_labelled_columns_are_matched_to_the_pools_by_name():
     counts = pd.DataFrame(signal.counts, columns=PAIRS.pools) * depths
     shuffled = Signal(counts[["P3", "P1", "P5", "P2", "P4"]], 50 * depths[::-1], 0.1)
     assert called(decode_counts(PAIRS, shuffled, depths=depths[::-1])) == truth
-    assert called(decode_counts(PAIRS, shuffled[:40])) == truth[:40]
+    assert called(decode_counts(PAIRS, replace(shuffled[:40], noise=0.12))) == truth[:40]
 
 
 @pytest.mark.parametrize(
