@@ -148,5 +148,5 @@ class Posterior:
         ranks = np.arange(len(self.events)) - np.searchsorted(self.events, self.events)
         kept = self[(self.probabilities >= _LEAST_PROBABILITY) | (ranks < 2)]
         width = kept.sizes.max(initial=1)
-        tables = (table[:, :width] for table in (kept.members, kept.strengths, kept.offsets))
-        return Posterior(kept.events, kept.probabilities, *tables)
+        members, strengths = kept.members[:, :width], kept.strengths[:, :width]
+        return replace(kept, members=members, strengths=strengths, offsets=kept.offsets[:, :width])
