@@ -45,8 +45,11 @@ def decode_count_features(
             if len(columns) > 1 and direction != "loss":
                 replicates[pool] = Replicates(libraries, values[:, columns], sizes[columns])
     order = pd.Index(depths).get_indexer(list(design.pools))
-    parts = zip(*((one.counts, one.background, one.noise) for one in signals), strict=True)
-    signal = Signal(*(np.hstack(part)[:, order] for part in parts))
+    seen, background, noise = (
+        np.hstack([getattr(one, part) for one in signals])[:, order]
+        for part in ("counts", "background", "noise")
+    )
+    signal = Signal(seen, background, noise)
     inference = infer_counts(
         design,
         signal,
