@@ -7,17 +7,27 @@ import subprocess
 from pathlib import Path
 
 from poolpy_core.errors import InputError, listing
+from poolpy_core.files import write_text
 from poolpy_seq.engine.jobs import JOBS_LOCK
 
 # Snakemake's Slurm executor names each job after its run's UUID, with an optional prefix.
 _RUN_ID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$")
 _SQUEUE_SECONDS = 120
+_USES_CLUSTER = ".snakemake/poolpy/uses_cluster"
+# All that shows it in a project of release 0.1.0.
+_SLURM_LOGS = ".snakemake/slurm_logs"
 
 
-def refuse_while_jobs_run(folder: Path) -> None:
-    """A dropped SSH session or a kill ends Snakemake, but not the jobs that it has started."""
+def refuse_while_jobs_run(folder: Path, *, will_submit: bool = False) -> None:
+    """A dropped SSH session or a kill ends Snakemake, but not the jobs that it has started.
+
+    Slurm is asked only about a project that uses it: a laptop may have `squeue` and no cluster.
+    """
     folder = folder.resolve()
-    if jobs := _slurm_jobs(folder):
+    if will_submit:
+        write_text(folder / _USES_CLUSTER, "")
+    uses_cluster = any((folder / sign).exists() for sign in (_USES_CLUSTER, _SLURM_LOGS))
+    if uses_cluster and (jobs := _slurm_jobs(folder)):
         raise InputError(
             f"an earlier run in {folder} still has jobs in Slurm's queue ({listing(jobs)}). "
             "Wait until 'squeue' no longer lists them, or cancel them with "

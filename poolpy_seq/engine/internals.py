@@ -172,8 +172,11 @@ class Invocation:
         """A module's `prefix` moves its outputs."""
         return Path(self._workflow.modifier.modify_path(f"{name}/", "output"))
 
-    def before_resuming(self, check: Callable[[], None]) -> None:
-        """Call `check` before a real run, if jobs of an earlier run could still exist."""
+    def before_resuming(self, check: Callable[[bool], None]) -> None:
+        """Call `check` before a real run, if jobs of an earlier run could still exist.
+
+        It is told whether this run submits its jobs to a cluster.
+        """
         workflow = self._workflow
 
         def if_resuming() -> None:
@@ -181,7 +184,7 @@ class Invocation:
                 return
             is_possible = workflow.non_local_exec or any(Path().glob(".snakemake/incomplete/*"))
             if is_possible and workflow.execution_settings.lock:
-                check()
+                check(workflow.non_local_exec)
 
         self._after_preparing(if_resuming)
 

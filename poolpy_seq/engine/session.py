@@ -43,7 +43,9 @@ class Session(logging.Handler):
             logging.getLogger(package).propagate = False
         _reach_own_environment()
         stopping = _stopping_on_mistakes()
-        self._snakemake.before_resuming(stopping(lambda: refuse_while_jobs_run(Path())))
+        self._snakemake.before_resuming(
+            stopping(lambda will_submit: refuse_while_jobs_run(Path(), will_submit=will_submit))
+        )
         self._snakemake.before_first_job(stopping(require_programs))
 
     def default_config(self, config: Mapping[str, Any]) -> str | None:

@@ -89,7 +89,7 @@ def squeue(tmp_path, monkeypatch):
 def test_only_snakemakes_jobs_in_this_folder_hold_back_a_run(squeue, tmp_path):
     others = f"echo '7|my_sbatch_script|{tmp_path}'; echo '8|{RUN_ID}|/elsewhere'"
     squeue(others)
-    refuse_while_jobs_run(Path())
+    refuse_while_jobs_run(Path(), will_submit=True)
     squeue(f"{others}; echo '9|{RUN_ID}|{tmp_path}'; echo '10|lab_{RUN_ID}|{tmp_path}'")
     with pytest.raises(InputError, match="'scancel 9 10'"):
         refuse_while_jobs_run(Path())
@@ -97,5 +97,6 @@ def test_only_snakemakes_jobs_in_this_folder_hold_back_a_run(squeue, tmp_path):
 
 def test_a_queue_that_does_not_answer_is_not_taken_for_an_empty_one(squeue):
     squeue("echo 'Unable to contact slurm controller' >&2; exit 1")
+    refuse_while_jobs_run(Path())  # This project has never used a cluster.
     with pytest.raises(InputError, match="Unable to contact"):
-        refuse_while_jobs_run(Path())
+        refuse_while_jobs_run(Path(), will_submit=True)
