@@ -1,8 +1,8 @@
 """Pooling designs, robot worklists and decoding, in pure Python.
 
-The public names are those in ``__all__`` here and in the subpackages ``designs``, ``readouts``,
-``robots`` and ``likelihood``. Imports inside the package are relative, so the folder can be copied
-into another project.
+The public names are those in ``__all__`` here and in the subpackages ``designs``, ``features``,
+``likelihood``, ``readouts``, ``robots`` and ``tables``. Imports inside the package are relative, so
+the folder can be copied into another project.
 """
 
 from importlib import import_module

@@ -228,7 +228,7 @@ class Invocation:
             prepare(*args, **kwargs)
             action()
 
-        self._workflow._prepare_dag = prepare_and_act  # type: ignore[method-assign]
+        self._workflow._prepare_dag = prepare_and_act
 
     def _is_real_run(self) -> bool:
         return self._workflow.executor_plugin is not None and not self._workflow.dryrun

@@ -17,7 +17,7 @@ from poolpy_seq.project.loading import Project
 from poolpy_seq.project.schema import load_schema
 from poolpy_seq.reads.libraries import Lane, Library
 
-PUBLIC_MODULES = ["", ".designs", ".likelihood", ".readouts", ".robots", ".tables"]
+PUBLIC_MODULES = ["", ".designs", ".features", ".likelihood", ".readouts", ".robots", ".tables"]
 # Names that the manual gives, in modules that have no `__all__`.
 DOCUMENTED = {".names": ["split_names"], ".files": ["replacing"]}
 # What a Snakefile that imports the workflow as the module `poolpy` can reach.
