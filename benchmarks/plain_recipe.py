@@ -38,7 +38,6 @@ ROOT = Path(__file__).resolve().parents[1]
 RELEASE = "519e8af"
 WAYS = ("bowtie2", "minimap2", "released", "plain")
 PAPER_PAIRS = 2_400_000
-DESIGN = Design([[int(bit) for bit in f"{number:04b}"] for number in range(1, 11)])
 GENOME_SIZE = 4_641_652
 DATA = Path(os.environ["POOLPY_TEST_DATA"]) if os.environ.get("POOLPY_TEST_DATA") else None
 GENOME = "genome/NC_000913.3.fa.gz"
@@ -54,22 +53,31 @@ class Usage:
     memory: dict[str, int]
 
 
+def binary_design(codes):
+    return Design([[int(bit) for bit in f"{code:04b}"] for code in codes])
+
+
 def simulated_project(folder, pairs, as_reads=6):
     """Six libraries. Those after the first `as_reads` are given as fragments."""
     genome, bases = dna.read_fasta(DATA / GENOME) if DATA else (Genome({"a": GENOME_SIZE}), None)
     settings = Settings(depth=1000 * pairs / GENOME_SIZE, site_model="sparse")
-    simulation = Simulation(DESIGN, settings, genome, dna.readable_bins(bases) if DATA else None)
+    readable = dna.readable_bins(bases) if DATA else None
+    simulation = Simulation(binary_design(range(1, 11)), settings, genome, readable)
     forms = dict.fromkeys(simulation.libraries, "fragments")
     forms |= dict.fromkeys(simulation.libraries[:as_reads], "reads")
     write_project(folder, simulation, forms, bases)
 
 
 def real_project(folder):
-    """All eight libraries, in roles that are arbitrary."""
+    """The four ChIP libraries as pools, with the four inputs as controls.
+
+    They are of one protein, so the design needs a sample that is in all four pools.
+    """
     folder.mkdir()
     prepare_fasta(DATA / GENOME, folder / "genome.fa", folder / "genome.fa.fai")
-    write_design(DESIGN, folder / "design.csv")
-    pools, rows = iter(DESIGN.pools), []
+    design = binary_design(range(6, 16))
+    write_design(design, folder / "design.csv")
+    pools, rows = iter(design.pools), []
     for path in sorted((DATA / "ecoli_chip_reads").resolve().glob("*_R1.fastq.gz")):
         name = path.name.removesuffix("_R1.fastq.gz")
         role, target = ("pool", next(pools)) if name.endswith("ext") else ("control", "")
