@@ -71,7 +71,7 @@ def main() -> None:
     parser.add_argument("--samples", type=int, nargs="+", default=[28, 96])
     parser.add_argument("--materials", nargs="+", choices=MATERIALS, default=MATERIALS)
     parser.add_argument("--plans", nargs="+", choices=PLANS[1:], default=PLANS[1:])
-    parser.add_argument("--seeds", type=int, nargs="+", default=[5000, 5001])
+    parser.add_argument("--seeds", type=int, nargs="+", default=[5010, 5011, 5012])
     parser.add_argument("--depth", type=float, default=Settings.depth)
     parser.add_argument("--sites-per-sample", type=float, default=12, help="for `crowded`")
     options = parser.parse_args()

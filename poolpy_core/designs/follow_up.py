@@ -20,6 +20,8 @@ Floats = NDArray[np.float64]
 
 #: The events thought to be lost to dilution, for each one that was found.
 _DILUTED_SHARE = 0.3
+#: At 0 every event counts alike, and dominant samples take all the pools. At 1 every sample does.
+_EVENNESS = 0.75
 #: The search's time grows with the square of the samples, so it takes those with most open.
 _MOST_CANDIDATES = 600
 _EVENTS_AT_ONCE = 5000
@@ -50,7 +52,7 @@ class OpenEvents:
         found = calls + undecided
         # A sample that showed nothing is taken to have one event, which is still to be found.
         diluted = _DILUTED_SHARE * found + 1 / (1 + found)
-        scale = 1 / np.sqrt(1 + found)
+        scale = (1 + found) ** -_EVENNESS
         ranking = np.argsort(-(diluted + undecided) * scale, kind="stable")
         candidates = np.sort(ranking[:_MOST_CANDIDATES])
 
