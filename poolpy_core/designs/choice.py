@@ -41,6 +41,8 @@ class Choice:
         The one-step plans that keep within the allowed error.
     comparison : DataFrame
         Every method that meets the request, best first.
+    reasons : list of str
+        The explanation of the choice, in sentences.
     warnings : list of str
         What the user should know before pipetting, such as pools that dilute too much.
     """

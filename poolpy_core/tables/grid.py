@@ -44,11 +44,23 @@ class Grid:
     sheet: str = field(default="", kw_only=True)
 
     def rows(self, which: slice | list[int] | NDArray) -> Self:
-        """Only these rows, given as a slice, a mask or positions."""
+        """Select some rows.
+
+        Parameters
+        ----------
+        which
+            The rows, as a slice, a mask or positions.
+        """
         return replace(self, cells=self.cells[which], lines=self.lines[which])
 
     def columns(self, which: list[int]) -> "Grid":
-        """Only these columns, in this order."""
+        """Select some columns.
+
+        Parameters
+        ----------
+        which
+            The columns' positions, in the order wanted.
+        """
         return Grid(self.source, self.cells[:, which], self.lines, self.delimiter)
 
     def without_title(self) -> "Grid":
@@ -59,7 +71,13 @@ class Grid:
         return self
 
     def with_header(self, expected: Iterable[str] = ()) -> "Table":
-        """Split off the header: the row with most `expected` labels, or else the first."""
+        """Split off the header: the row with most expected labels, or else the first.
+
+        Parameters
+        ----------
+        expected
+            Labels that the header is likely to hold.
+        """
         keys = {label_key(label) for label in expected}
         hits = [
             len(keys.intersection(map(label_key, cells))) if keys else 0
@@ -70,6 +88,13 @@ class Grid:
         return self.without_title().with_header_at(0)
 
     def with_header_at(self, row: int) -> "Table":
+        """Take one row as the header, and drop the rows above it.
+
+        Parameters
+        ----------
+        row
+            The header's position.
+        """
         grid = self._from_row(row)
         header = tuple(grid.cells[0])
         return Table(self.source, grid.cells[1:], grid.lines[1:], self.delimiter, header)
@@ -103,7 +128,13 @@ class Table(Grid):
     header: tuple[str, ...]
 
     def find(self, *labels: str) -> int | None:
-        """The column under the first of `labels` that is there, whatever its case and spacing."""
+        """A column's position, or None. Case and spacing are ignored.
+
+        Parameters
+        ----------
+        *labels
+            The names that the column may have, in order of preference.
+        """
         keys = [label_key(name) for name in self.header]
         for label in labels:
             count = keys.count(label_key(label))
@@ -114,6 +145,13 @@ class Table(Grid):
         return None
 
     def require(self, *labels: str) -> int:
+        """A column's position. An absent column is an `InputError`.
+
+        Parameters
+        ----------
+        *labels
+            The names that the column may have, in order of preference.
+        """
         column = self.find(*labels)
         if column is None:
             raise InputError(
@@ -123,12 +161,26 @@ class Table(Grid):
         return column
 
     def texts(self, *labels: str) -> list[str]:
-        """A column's cells; all empty if the column is absent."""
+        """A column's cells; all empty if the column is absent.
+
+        Parameters
+        ----------
+        *labels
+            The names that the column may have, in order of preference.
+        """
         column = self.find(*labels)
         return [""] * len(self.cells) if column is None else self.cells[:, column].tolist()
 
     def place(self, row: int, column: int | None = None) -> str:
-        """Where a row or cell stands, to open an error message with."""
+        """Where a row or cell stands, to open an error message with.
+
+        Parameters
+        ----------
+        row
+            The row's position below the header.
+        column
+            The cell's column, or None for the whole row.
+        """
         line = f"{self.source}, line {self.lines[row]}"
         if column is None:
             return line
@@ -136,16 +188,38 @@ class Table(Grid):
         return f"{line}, column {label}"
 
     def flags(self, columns: Columns, *, blank: bool | None = None) -> NDArray[np.bool_]:
-        """Yes/no cells. An empty one reads as `blank`, or is refused if that is None."""
+        """Parse yes/no cells.
+
+        Parameters
+        ----------
+        columns
+            The columns, as a slice or positions.
+        blank
+            The value of an empty cell. With None, an empty cell is refused.
+        """
         return self.convert(columns, parse_flag, np.bool_, blank=blank)
 
     def numbers(self, columns: Columns, *, blank: float | None = None) -> NDArray[np.float64]:
-        """Numeric cells. An empty one reads as `blank`, or is refused if that is None."""
+        """Parse numeric cells.
+
+        Parameters
+        ----------
+        columns
+            The columns, as a slice or positions.
+        blank
+            The value of an empty cell. With None, an empty cell is refused.
+        """
         parse = partial(parse_number, decimal_comma=self.has_decimal_commas(columns))
         return self.convert(columns, parse, np.float64, blank=blank)
 
     def has_decimal_commas(self, columns: Columns) -> bool:
-        """Whether `1,234` is a decimal here, going by the delimiter or the numbers around it."""
+        """Whether `1,234` is a decimal here, going by the delimiter or the numbers around it.
+
+        Parameters
+        ----------
+        columns
+            The columns, as a slice or positions.
+        """
         top = self.cells[:_PREAMBLE_ROWS, columns]
         return self.delimiter == ";" or any(map(has_decimal_comma, top.ravel().tolist()))
 
@@ -157,7 +231,19 @@ class Table(Grid):
         *,
         blank: object = None,
     ) -> NDArray:
-        """Parse the cells of some columns. The ValueError of `parse` ends the user's message."""
+        """Parse the cells of some columns.
+
+        Parameters
+        ----------
+        columns
+            The columns, as a slice or positions.
+        parse
+            Reads one cell. The text of its ValueError ends the user's message.
+        dtype
+            The type of the array that is returned.
+        blank
+            The value of an empty cell. With None, it goes to `parse` like any other.
+        """
         positions = np.arange(len(self.header))[columns]
         values = np.zeros((len(self.cells), len(positions)), dtype)
         problems: dict[str, str] = {}
