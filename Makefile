@@ -10,7 +10,7 @@ export PATH := $(BIN):$(PATH)
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo install lint format test test-conda test-deployments test-install test-opentrons
-.PHONY: test-slurm browser
+.PHONY: test-slurm test-manual docs browser
 
 demo: install
 	test -f demo/config.yaml || "$(BIN)/poolpy" init demo --example demo
@@ -32,9 +32,15 @@ format: .venv/installed-dev
 	"$(BIN)/ruff" format
 	"$(BIN)/snakefmt" Snakefile workflow
 
+docs: .venv/installed-docs
+	"$(BIN)/mkdocs" build
+
 test: install browser .venv/installed-dev
 	@.ci/programs minimap2
-	$(PYTEST) -n $(CORES) --dist loadgroup -m "not (conda or install or opentrons or slurm)"
+	$(PYTEST) -n $(CORES) --dist loadgroup -m "not (conda or install or manual or opentrons or slurm)"
+
+test-manual: install .venv/installed-dev
+	$(PYTEST) -n $(CORES) -m manual tests/docs
 
 test-conda: install .venv/installed-dev
 	@.ci/programs minimap2
@@ -74,6 +80,10 @@ browser:
 
 .venv/installed-dev: .venv/installed
 	@$(INSTALL) app dev slurm
+	@touch $@
+
+.venv/installed-docs: .venv/installed
+	@$(INSTALL) app docs
 	@touch $@
 
 .venv-opentrons/bin/opentrons_simulate:

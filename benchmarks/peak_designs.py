@@ -39,14 +39,21 @@ def swap_warning(decoding):
     return set(rows["subject"].iloc[0].split(" and ")) if len(rows) else None
 
 
+def score_design(design, seeds):
+    """The score of all the experiments together, and the number with a false warning of a swap."""
+    score, alarms = Score(), 0
+    for seed in seeds:
+        simulation = simulate("regulondb", design, seed)
+        decoding = decode_by_likelihood(simulation.experiment())
+        score += score_assignments(decoding.assignments, simulation.truth)
+        alarms += swap_warning(decoding) is not None
+    return score, alarms
+
+
 def measure_recall(factors, seeds, only):
     for name in only or ["auto", "robust", *ALTERNATIVES.get(factors, [])]:
-        design, score, alarms = build(factors, name), Score(), 0
-        for seed in seeds:
-            simulation = simulate("regulondb", design, seed)
-            decoding = decode_by_likelihood(simulation.experiment())
-            score += score_assignments(decoding.assignments, simulation.truth)
-            alarms += swap_warning(decoding) is not None
+        design = build(factors, name)
+        score, alarms = score_design(design, seeds)
         shape = len(design.pools), design.pools_per_sample.max(), design.pool_sizes.max()
         figures = score.recall, score.precision, score.f1, score.crowded_recall
         row = [factors, name, *shape, *(f"{figure:.3f}" for figure in figures)]

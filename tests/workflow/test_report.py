@@ -7,6 +7,7 @@ import pytest
 import yaml
 
 from tests.browser import chromium, console_errors, requested_urls
+from tests.docs.outputs_page import not_written, undocumented
 from tests.workflow.running import configure, read_tsv, run, tiny_project
 
 ODD = ["<b>lac I", "001", 'σ70,"x"']
@@ -47,6 +48,13 @@ def visit(page, folder, script):
         assert console_errors(browser) == []
         assert requested_urls(browser) == []
         return answer
+
+
+@pytest.mark.xdist_group("report")
+def test_the_outputs_page_lists_what_a_run_writes_and_nothing_else(results):
+    assert undocumented(results) == []
+    absent = not_written(results, "before-the-bench", "decoded-peaks", "analysis")
+    assert absent == ["analysis/published_sites.tsv"]
 
 
 @pytest.mark.xdist_group("report")

@@ -1,10 +1,8 @@
-import re
 from pathlib import Path
 
 import pytest
 
 from poolpy_core import InputError, write_design
-from poolpy_seq.bundle import ROOT
 from poolpy_seq.project.loading import load_project
 from poolpy_seq.project.schema import complaints, load_schema
 
@@ -203,10 +201,7 @@ def schema_keys(schema, section=""):
             yield f"{section}{key}", part
 
 
-def test_every_default_obeys_its_schema_and_every_key_is_documented():
-    manual = (ROOT / "config/README.md").read_text(encoding="utf-8")
-    documented = set(re.findall(r"`([\w.]+)`", manual))
+def test_every_default_obeys_its_schema():
     for key, part in schema_keys(load_schema("config.schema.yaml")):
-        assert key in documented
         if part.get("default") is not None:
             assert not list(complaints(part["default"], part, (key,)))
