@@ -23,7 +23,7 @@ from .parsing.well_map import WellMap
 class Outcome(NamedTuple):
     """All that `poolpy decode` gives.
 
-    Parameters
+    Attributes
     ----------
     table
         The decoded table, with a row for each readout.

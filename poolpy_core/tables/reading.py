@@ -36,7 +36,7 @@ _PADDING = " \t\r\n\xa0\u200b\u202f\ufeff"
 class Upload(NamedTuple):
     """A file that is in memory.
 
-    Parameters
+    Attributes
     ----------
     name
         What error messages call it.

@@ -13,6 +13,7 @@ from poolpy_seq.genome.coverage import write_bigwig
 from poolpy_seq.project.loading import load_project
 from poolpy_seq.simulation import Settings, Simulation, score_events
 from poolpy_seq.simulation.project_folder import write_project
+from tests.docs.outputs_page import not_written, undocumented
 from tests.workflow.running import TWO_OF_THREE, configure, read_tsv, run
 
 
@@ -30,6 +31,7 @@ def test_counts(tmp_path):
     run(example(tmp_path, "counts"))
     truth = set(read_tsv(tmp_path / "truth.tsv").itertuples(index=False, name=None))
     assert_mostly_found(score_features(read_tsv(tmp_path / "results/decoded/features.tsv"), truth))
+    assert undocumented(tmp_path / "results") == []
 
 
 def test_intensities(tmp_path):
@@ -40,6 +42,7 @@ def test_intensities(tmp_path):
     right = calls.merge(truth, on=["feature", "sample"])
     assert len(right) >= 0.95 * len(calls) and len(right) >= 0.6 * len(truth)
     assert (tmp_path / "results/report.html").exists()
+    assert undocumented(tmp_path / "results") == []
 
 
 def test_regions(tmp_path):
@@ -51,6 +54,8 @@ def test_regions(tmp_path):
     assert assignments["start"].tolist() == features["start"][assignments["row"] - 1].tolist()
     signal = read_tsv(tmp_path / "results/decoded/signal.tsv")
     assert signal["feature"].equals(features["feature"]) and signal["control_1"].sum() > 0
+    results = tmp_path / "results"
+    assert undocumented(results) == not_written(results, "decoded-tables") == []
 
 
 def test_tracks_as_bedgraph_and_bigwig(tmp_path):

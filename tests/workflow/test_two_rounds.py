@@ -6,6 +6,7 @@ import numpy as np
 
 from poolpy_core import read_design
 from poolpy_seq.bundle import ROOT
+from tests.docs.outputs_page import not_written, undocumented
 from tests.workflow.running import configure, read_tsv, run
 
 
@@ -42,6 +43,8 @@ def test_a_proposed_round_is_decoded_with_the_first_against_its_own_controls(tmp
     proposal = read_design(shutil.copy(results / "design/next_round.csv", tmp_path / "second.csv"))
     (pools,) = (results / "robot/next_round/biomek").glob("*pools.tsv")
     assert read_tsv(pools)["pool"].tolist() == ["R2_P1", "R2_P2", "R2_P3"]
+    assert undocumented(results) == []
+    assert not_written(results, "later-rounds") == ["design/all_rounds.csv"]
     record = [results / "design/design.csv", *(results / "robot/biomek").iterdir()]
     before = [path.stat().st_mtime_ns for path in record]
 
@@ -53,3 +56,4 @@ def test_a_proposed_round_is_decoded_with_the_first_against_its_own_controls(tmp
     assert len(calls(tmp_path) & truth) >= len(first & truth)
     assert len(calls(tmp_path) - truth) <= len(first - truth) + 1
     assert [path.stat().st_mtime_ns for path in record] == before
+    assert undocumented(results) == []

@@ -3,11 +3,11 @@ description: One pooled experiment. Relative paths start from the working direct
 type: object
 properties:
   assay:
-    description: The preset whose settings lie under this config, by name or as a YAML file.
+    description: The preset, by name or as a YAML file. Your settings override the preset's.
     type: string
     default: dapseq
   signal:
-    description: What is decoded, as the preset sets it. Peaks, the rows of a table of counts or intensities, or given regions.
+    description: Whether peaks, the rows of a table, or given regions are decoded. The preset sets it.
     enum: [peaks, counts, intensities, regions]
     default: peaks
   libraries:

@@ -24,7 +24,7 @@ properties:
     type: string
     format: file
   available_ul:
-    description: How many µL there are of each sample.
+    description: How many µL there are of each sample, where the sheet does not say; a full well if unset.
     type: number
     exclusiveMinimum: 0
   dead_volume_ul:
@@ -32,11 +32,11 @@ properties:
     type: number
     minimum: 0
   min_transfer_ul:
-    description: The least that your pipette moves; the format's if unset.
+    description: The smallest volume that your pipette moves; the format's if unset.
     type: number
     exclusiveMinimum: 0
   max_transfer_ul:
-    description: The most that one tip holds, above which a transfer is split; the format's if unset.
+    description: The largest volume that one tip holds, above which a transfer is split; the format's if unset.
     type: number
     exclusiveMinimum: 0
   sample_labware:
@@ -79,14 +79,14 @@ properties:
     minimum: 0
     default: 0
   echo_droplet_nl:
-    description: The Echo's droplet in nL, where 25 suits every model.
+    description: The Echo's droplet in nL, where 25 suits every model, and 2.5 the 550, 555 and 650.
     enum: [25, 2.5]
     default: 25
   echo_plate_type:
     description: Your Echo's name for the sample plate and its fluid; the labware's if unset.
     type: string
   hamilton_columns:
-    description: Your Hamilton method's five column names.
+    description: Your Hamilton method's five column names, for source site and well, target site and well, and volume.
     type: array
     items: {type: string}
   opentrons_pipette:
