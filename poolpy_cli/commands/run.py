@@ -24,6 +24,7 @@ _RESULTS = {
     "decode": {
         "design/next_round.csv": "the proposed next round; its worklists are in robot/next_round",
         "decoded/peaks": "each sample's peaks",
+        "decoded/assignments.tsv": "the calls, with each sample's own probability",
         "decoded/events.tsv": "every event, with its samples and probability",
         "decoded/features.tsv": "every feature, with its samples and probability",
     },

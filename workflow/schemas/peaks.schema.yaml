@@ -2,12 +2,12 @@ description: Peak calling with MACS3, against the merged controls. The defaults 
 type: object
 properties:
   min_fold_enrichment:
-    description: The least fold enrichment of a peak.
+    description: The lowest fold enrichment of a peak.
     type: number
     minimum: 1
     default: 2
   q_value:
-    description: The greatest q-value of a peak.
+    description: The highest q-value of a peak.
     type: number
     exclusiveMinimum: 0
     maximum: 1
@@ -17,11 +17,11 @@ properties:
     type: boolean
     default: false
   genome_size:
-    description: The effective genome size. Left out, it is the length of the FASTA.
+    description: The effective genome size. By default it is the length of the FASTA.
     type: integer
     minimum: 1
   macs3_options:
-    description: More words for `macs3 callpeak`, such as ["--llocal", "20000"].
+    description: More options for `macs3 callpeak`, such as ["--llocal", "20000"].
     type: array
     items: {type: string}
     default: []
