@@ -2,7 +2,8 @@ PYTHON ?= python3
 CORES ?= $(shell getconf _NPROCESSORS_ONLN)
 BIN := $(CURDIR)/.venv/bin
 INSTALL := "$(BIN)/python" .ci/install
-PYTEST := "$(BIN)/python" -m pytest
+# The tests already use every core, so BLAS threads would only compete with them.
+PYTEST := OMP_NUM_THREADS=1 "$(BIN)/python" -m pytest
 FOR_INSTALL_TESTS := bwa git
 FOR_SLURM_TESTS := sbatch:slurm-wlm munged:munge ip:iproute2
 export PATH := $(BIN):$(PATH)

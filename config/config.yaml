@@ -1,13 +1,13 @@
 # A pooled experiment. Paths start from the folder in which you run the workflow.
 #
-# Before the bench: put your samples' names into samples.tsv and run. That writes the design,
+# Before the bench: put your samples' names into config/samples.tsv and run. That writes the design,
 # the robot files and a report that explains them.
 
 assay: dapseq # or chipseq, chipseq-broad, cutandtag, or your own preset's .yaml file
 
 design:
   # Or a count, such as 24. In the sheet, give one `family` to factors that may share sites.
-  samples: samples.tsv
+  samples: config/samples.tsv
   method: robust # shows swapped tubes and survives a failed pool; auto takes fewer pools
   max_positives: 1 # the most samples at one site that are guaranteed to be told apart
   # prevalence: 0.01 # instead of max_positives: the share of samples that bind one site
@@ -17,10 +17,10 @@ robot:
   formats: [biomek, hamilton]
   volume_ul: 5
 
-# After sequencing: give every pool of results/design/design.csv a row in libraries.tsv,
+# After sequencing: give every pool of results/design/design.csv a row in config/libraries.tsv,
 # remove the # from the lines below, and run again.
 
-# libraries: libraries.tsv
+# libraries: config/libraries.tsv
 # reference:
 #   fasta: genome.fa.gz
 #   annotation: genes.gff3 # optional: finds each sample's target genes

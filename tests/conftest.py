@@ -1,3 +1,4 @@
+import logging
 import os
 from pathlib import Path
 
@@ -24,6 +25,16 @@ PAPER_FACTORS = ["PdhR", "TorR", "RutR", "DhaR", "Mlc", "GlpR", "MetJ", "IclR", 
 def pytest_make_parametrize_id(val, argname):
     """Gzip and zip hold the time of writing, and parallel workers must agree on a test's name."""
     return argname if isinstance(val, bytes) else None
+
+
+@pytest.fixture(autouse=True)
+def default_logging():
+    """A command that runs in this process turns on notices, which later tests must not get."""
+    yield
+    for package in ("poolpy_core", "poolpy_seq", "poolpy_cli"):
+        logger = logging.getLogger(package)
+        logger.handlers.clear()
+        logger.setLevel(logging.NOTSET)
 
 
 @pytest.fixture(scope="session")

@@ -168,9 +168,11 @@ class _Search:
             np.put_along_axis(scores, part.members, -np.inf, axis=1)
             np.maximum.at(best, part.events, scores.max(axis=1))
             least = np.maximum(floor, best - _SAME_SIZE_MARGIN)[part.events]
-            if scores.shape[1] > _MOST_FITTED:
-                least = np.maximum(least, np.partition(scores, -_MOST_FITTED)[:, -_MOST_FITTED])
-            rows, sources = np.nonzero(scores >= least[:, None])
+            is_kept = scores >= least[:, None]
+            if len(full := np.flatnonzero(np.count_nonzero(is_kept, axis=1) > _MOST_FITTED)):
+                last = np.partition(scores[full], -_MOST_FITTED)[:, [-_MOST_FITTED]]
+                is_kept[full] = scores[full] >= last
+            rows, sources = np.divmod(np.flatnonzero(is_kept), scores.shape[1])
             found.append((first + rows, sources, scores[rows, sources]))
         rows, sources, scores = map(np.concatenate, zip(*found, strict=True))
         order = np.argsort(-scores, kind="stable")

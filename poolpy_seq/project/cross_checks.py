@@ -60,7 +60,7 @@ def _check_indistinguishable(config: CheckedConfig, design: Design, problems: Pr
     if groups and not (file or config.settings["libraries"]):
         logger.warning(
             "This design is the first of several rounds: %s share all their pools. Sequencing "
-            "it cannot tell them apart. For one round, set 'design.method' to auto.",
+            "it cannot tell them apart. For one round, set 'design.method' to robust.",
             listing(groups[0]),
         )
         return

@@ -16,9 +16,7 @@ ODD = ["<b>lac I", "001", 'σ70,"x"']
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
     """A whole simulated run with single assays, whose annotation calls the contig otherwise."""
-    folder = tiny_project(
-        tmp_path_factory.mktemp("a b"), ODD, singles=True, sites_per_sample=30, site_model="sparse"
-    )
+    folder = tiny_project(tmp_path_factory.mktemp("a b"), ODD, singles=True, sites_per_sample=30)
     genes = folder / "genes.gff3"
     genes.write_text(genes.read_text().replace("sim1", "NC_1"))
     (folder / "motifs.jaspar").write_text(

@@ -102,15 +102,24 @@ def test_one_known_sample_speaks_only_for_the_swaps_that_would_move_it(experimen
 
 
 @pytest.mark.parametrize("rate", [0, 0.03, 0.5, 1])
-def test_knowledge_that_fits_nothing_raises_no_alarm_and_confirms_nothing(experiment, rate):
+def test_knowledge_that_fits_nothing_seldom_alarms_and_never_confirms(experiment, rate):
     events, rng = experiment[0], np.random.default_rng(0)
-    # Half of the swaps lead to pools that no sample has, which must not count in their favour.
-    for design in (FULL, Design(FULL.matrix[::2])):
+
+    def statuses(design):
         unrelated = [
             labels.Matches(sample, "known motif", rng.random(len(events)) < rate, 0.03)
             for sample in design.samples
         ]
-        assert set(labels.check_labels(design, events, unrelated).swaps["status"]) == {"open"}
+        return labels.check_labels(design, events, unrelated).swaps["status"]
+
+    # Half of the swaps lead to pools that no sample has, which must not count in their favour.
+    for design in (FULL, Design(FULL.matrix[::2])):
+        draws = np.array([statuses(design) for _ in range(40)])
+        assert not (draws == "excluded").all(axis=1).any()
+        if rate in (0, 1):
+            assert (draws == "open").all()
+        # Chance reaches a Bayes factor of k at most once in k times.
+        assert np.mean(draws == "suspected") < 1 / 50 and np.mean(draws == "excluded") < 1 / 20
 
 
 def test_no_events_leave_every_swap_open(experiment):

@@ -104,7 +104,7 @@ def test_an_empty_track_is_an_empty_library_with_a_warning(tmp_path, text, value
     ("text", "values", "message"),
     [
         ("a\t0\t100\t-1\n", "coverage", "Set 'tracks.values'"),
-        ("a\t0\t100\t900\n", "log2_ratio", "no log2 ratio"),
+        ("a\t0\t100\t900\n", "log2_ratio", "too large for a log2 ratio"),
         ("a\t0\t50\t1\na\t50\t99\t1,5\n", "coverage", "line 2: '1,5' is not a number"),
         ("a\t0\t50\tinf\n", "coverage", "line 1: 'inf'"),
         ("a\t0\t50\n", "coverage", "fourth column"),

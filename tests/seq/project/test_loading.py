@@ -150,7 +150,7 @@ def test_an_input_among_the_outputs_is_refused():
     Path("results/aligned").mkdir(parents=True)
     Path("f.bam").rename("results/aligned/n.bam")
     (problem,) = problems(POOLS + "n\tcontrol\t\t\t\tresults/aligned/n.bam\n")
-    assert "lies among the workflow's own outputs" in problem
+    assert "is among the workflow's own outputs" in problem
 
 
 def test_values_are_taken_as_yaml_users_mean_them():
