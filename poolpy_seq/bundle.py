@@ -3,7 +3,7 @@
 from pathlib import Path
 
 # Here and not in the package metadata, which a clone or a conda environment lacks.
-VERSION = "0.1.0"
+VERSION = "0.2.0"
 
 _PACKAGE = Path(__file__).resolve().parent
 
