@@ -11,7 +11,7 @@ export PATH := $(BIN):$(PATH)
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo install lint format test test-conda test-deployments test-install test-opentrons
-.PHONY: test-slurm test-manual docs browser
+.PHONY: test-slurm test-slow docs browser
 
 demo: install
 	test -f demo/config.yaml || "$(BIN)/poolpy" init demo --example demo
@@ -38,10 +38,10 @@ docs: .venv/installed-docs
 
 test: install browser .venv/installed-dev
 	@.ci/programs minimap2
-	$(PYTEST) -n $(CORES) --dist loadgroup -m "not (conda or install or manual or opentrons or slurm)"
+	$(PYTEST) -n $(CORES) --dist loadgroup -m "not (conda or install or opentrons or slow or slurm)"
 
-test-manual: install .venv/installed-dev
-	$(PYTEST) -n $(CORES) -m manual tests/docs
+test-slow: install browser .venv/installed-dev
+	$(PYTEST) -n $(CORES) --dist loadgroup -m slow
 
 test-conda: install .venv/installed-dev
 	@.ci/programs minimap2

@@ -11,7 +11,7 @@ ACCURACY = sections(read_page("README.md"))["accuracy"]
 SEEDS = range(5000, 5003)
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 @pytest.mark.parametrize("row", table_rows(ACCURACY), ids=lambda row: f"{row[0]}in{row[2]}")
 def test_the_accuracy_at_real_site_positions(real_data, row):
     factors, method, pools, recall, precision = row

@@ -39,7 +39,7 @@ def test_the_screen(tmp_path):
     assert (tmp_path / "worklists/manual_protocol.html").exists()
 
 
-@pytest.mark.manual
+@pytest.mark.slow
 def test_the_dapseq_experiment(tmp_path):
     page, project = "docs/tutorial-dapseq.md", tmp_path / "tutorial"
     follow(page, tmp_path)

@@ -16,6 +16,7 @@ def score(mixture, decoder):
     return score_assignments(decode_assignments(mixture.experiment, decoder), mixture.truth)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("material", ["reads", "tracks"])
 def test_likelihood_has_the_claimed_precision_and_finds_no_less_than_threshold(
     real_data, pytestconfig, material

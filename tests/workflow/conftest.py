@@ -11,7 +11,7 @@ from tests.workflow.running import ROOT, call, configure, install, run, tables
 def ecoli_run(real_data, paper_design, tmp_path_factory):
     """A finished project of real reads, in which only RutR's two pools hold ChIP libraries.
 
-    Mark its users with xdist_group("ecoli"), so that it runs once.
+    Mark its users as slow and with xdist_group("ecoli"), so that it runs once.
     """
     folder = tmp_path_factory.mktemp("ecoli")
     write_design(paper_design, folder / "design.csv")

@@ -94,6 +94,7 @@ def test_a_setting_that_would_go_unused_is_refused(tmp_path, monkeypatch, sectio
         load_project(yaml.safe_load((tmp_path / "config.yaml").read_text()) | section)
 
 
+@pytest.mark.slow
 def test_a_reference_of_20000_contigs(tmp_path):
     lengths = {f"scaffold_{n}": 2500 if n % 200 == 0 else 150 + n % 300 for n in range(20_000)}
     settings = Settings(site_model="sparse", depth=40, sites_per_sample=10, noise=0.3, controls=1)

@@ -4,6 +4,8 @@ from poolpy_core import Design, write_design
 from poolpy_seq.genome.contigs import Genome
 from tests.workflow.running import configure, read_tsv, run
 
+pytestmark = pytest.mark.slow
+
 CALLS = ("unique", "shared")
 
 

@@ -125,6 +125,7 @@ def test_snakemakes_own_report_holds_ours(results):
     assert {"report.html", "similarity.tsv", "design.svg", "multiqc_report.html"} <= names
 
 
+@pytest.mark.slow
 @pytest.mark.xdist_group("ecoli")
 def test_the_report_of_real_reads(ecoli_run, tmp_path):
     assert read_tsv(ecoli_run / "results/analysis/known_sites.tsv").known.sum() == 101

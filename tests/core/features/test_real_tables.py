@@ -1,3 +1,5 @@
+import pytest
+
 from benchmarks import pooled_omics
 
 
@@ -12,6 +14,7 @@ def test_drugs_get_their_textbook_targets(real_data):
     assert sum(pooled_omics.count_targets(real_data, d.assignments) for d in ranked.values()) >= 19
 
 
+@pytest.mark.slow
 def test_a_collection_of_8352_wells_decodes_in_one_run(real_data):
     counts = pooled_omics.read_collection(real_data)
     features = pooled_omics.decode_collection(counts)
