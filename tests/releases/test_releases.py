@@ -13,10 +13,14 @@ from tests.workflow.running import read_tsv, run
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.txt"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+PROJECTS = sorted(path.parent for release in RELEASES for path in release.glob("*/config.yaml"))
+each_project = pytest.mark.parametrize(
+    "stored", PROJECTS, ids=lambda folder: f"{folder.parent.name}-{folder.name}"
+)
 
 
 def test_there_is_a_release_to_hold_to():
-    assert RELEASES
+    assert RELEASES and {project.parent for project in PROJECTS} == set(RELEASES)
 
 
 @each_release
@@ -30,16 +34,14 @@ def test_every_public_name_flag_key_and_default_is_still_there(release):
     assert {fact for fact in newly_required if fact.split(":")[0] in promised} == set()
 
 
-@each_release
-def test_a_stored_design_keeps_the_fingerprint_that_its_results_record(release):
-    results = release / "project/results"
-    recorded = pd.read_csv(results / "decoded/events.tsv", sep="\t", dtype=str)["design"]
-    assert set(recorded) == {read_design(results / "design/design.csv").fingerprint}
+@each_project
+def test_a_stored_design_keeps_the_fingerprint_that_its_results_record(stored):
+    recorded = pd.read_csv(decoded_table(stored), sep="\t", dtype=str)["design"]
+    assert set(recorded) == {read_design(stored / "results/design/design.csv").fingerprint}
 
 
-@each_release
-def test_a_stored_project_runs_and_gives_the_same_files_columns_and_calls(release, tmp_path):
-    stored = release / "project"
+@each_project
+def test_a_stored_project_runs_and_gives_the_same_files_columns_and_calls(stored, tmp_path):
     project = shutil.copytree(stored, tmp_path / "project")
     # With these gone, each must be made again. The design stays, and must be accepted.
     for folder in (project / "results").iterdir():
@@ -59,9 +61,15 @@ def test_a_stored_project_runs_and_gives_the_same_files_columns_and_calls(releas
     assert calls(stored, 0.99) <= calls(project, 0.9)
 
 
+def decoded_table(project):
+    events = project / "results/decoded/events.tsv"
+    return events if events.exists() else events.with_name("features.tsv")
+
+
 def calls(project, least_probability):
-    """Each call that is this sure, to the nearest kilobase."""
-    events = read_tsv(project / "results/decoded/events.tsv")
+    """Each call that is this sure, by its feature or to the nearest kilobase."""
+    events = read_tsv(decoded_table(project))
     sure = events[(events["status"] == "unique") & (events["probability"] > least_probability)]
     assert len(sure)
-    return set(zip(sure["samples"], sure["summit"].round(-3), strict=True))
+    places = sure["summit"].round(-3) if "summit" in sure else sure["feature"]
+    return set(zip(sure["samples"], places, strict=True))
