@@ -41,6 +41,10 @@ PAPER_PAIRS = 2_400_000
 GENOME_SIZE = 4_641_652
 DATA = Path(os.environ["POOLPY_TEST_DATA"]) if os.environ.get("POOLPY_TEST_DATA") else None
 GENOME = "genome/NC_000913.3.fa.gz"
+CHIP, INPUT = (
+    [f"genotype{genotype}_rep{replicate}_{kind}" for genotype in "AB" for replicate in (1, 2)]
+    for kind in ("ext", "inp")
+)
 JOB_SCRIPT = re.compile(r"\.snakemake/scripts/\w+\.(\w+)\.py")
 
 
@@ -68,21 +72,17 @@ def simulated_project(folder, pairs, as_reads=6):
     write_project(folder, simulation, forms, bases)
 
 
-def real_project(folder):
-    """The four ChIP libraries as pools, with the four inputs as controls.
-
-    They are of one protein, so the design needs a sample that is in all four pools.
-    """
+def real_project(folder, pools, controls, codes):
     folder.mkdir()
     prepare_fasta(DATA / GENOME, folder / "genome.fa", folder / "genome.fa.fai")
-    design = binary_design(range(6, 16))
+    design = binary_design(codes)
     write_design(design, folder / "design.csv")
-    pools, rows = iter(design.pools), []
-    for path in sorted((DATA / "ecoli_chip_reads").resolve().glob("*_R1.fastq.gz")):
-        name = path.name.removesuffix("_R1.fastq.gz")
-        role, target = ("pool", next(pools)) if name.endswith("ext") else ("control", "")
-        rows.append((name, role, target, path, path.with_name(f"{name}_R2.fastq.gz")))
-    sheet = pd.DataFrame(rows, columns=["library", "role", "target", "fq1", "fq2"])
+    rows = [(name, "pool", pool) for name, pool in zip(pools, design.pools, strict=True)]
+    rows += [(name, "control", "") for name in controls]
+    sheet = pd.DataFrame(rows, columns=["library", "role", "target"])
+    reads = (DATA / "ecoli_chip_reads").resolve()
+    for mate in (1, 2):
+        sheet[f"fq{mate}"] = [reads / f"{name}_R{mate}.fastq.gz" for name in sheet.library]
     write_table(sheet, folder / "libraries.tsv")
     (folder / "config.yaml").write_text(
         "design: {file: design.csv}\nlibraries: libraries.tsv\nreference: {fasta: genome.fa}\n"
@@ -265,7 +265,7 @@ def requirements(folder, usages):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    cases = ["real"] * bool(DATA) + ["simulated", "paper"]
+    cases = ["real", "real-calls"] * bool(DATA) + ["simulated", "paper"]
     parser.add_argument("--cases", nargs="+", choices=cases, default=cases)
     parser.add_argument("--ways", nargs="+", choices=WAYS, default=WAYS)
     parser.add_argument("--pairs", type=int, default=433_000, help="in each simulated library")
@@ -273,7 +273,12 @@ def main():
     parser.add_argument("--keep", type=Path, help="a new folder in which to leave the projects")
     options = parser.parse_args()
     makers = {
-        "real": real_project,
+        # The ChIP libraries are of one protein, so one sample must be in all four pools.
+        "real": lambda folder: real_project(folder, CHIP, INPUT, range(6, 16)),
+        # That gives few calls. With ChIP in two pools alone, there are enough to compare.
+        "real-calls": lambda folder: real_project(
+            folder, INPUT[:2] + CHIP[2:], INPUT[2:], range(1, 11)
+        ),
         "simulated": lambda folder: simulated_project(folder, options.pairs),
         # Libraries are aligned apart, so one shows the memory that each needs.
         "paper": lambda folder: simulated_project(folder, PAPER_PAIRS, as_reads=1),

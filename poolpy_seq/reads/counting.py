@@ -207,8 +207,11 @@ def _mark_proper(
 
 def _clipped(read: AlignedSegment, direction: int) -> int:
     """The bases clipped off the read's left end (direction 1) or its right end (-1)."""
+    operations = read.cigartuples or []
+    if len(operations) == 1:
+        return 0
     bases = 0
-    for operation, length in (read.cigartuples or [])[::direction]:
+    for operation, length in operations[::direction]:
         if operation not in _CLIPS:
             break
         bases = min(bases + length, _LONGEST_CLIP)

@@ -1,7 +1,8 @@
 """One part of a library, from FASTQ or BAM to an unsorted BAM file and a tally of its molecules."""
 
+import gc
 from collections.abc import Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, contextmanager
 from itertools import chain, islice
 from pathlib import Path
 
@@ -24,6 +25,19 @@ _AUTO_TRIM_READS, _AUTO_TRIM_SHARE = 20_000, 0.01
 _READ_THROUGH_SAMPLE = 2000
 
 
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """Reads form no reference cycles, and searching each batch for them slows the whole job."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_cycle_collection()
 def align_reads(
     paths: Sequence[str],
     index: Sequence[str],
