@@ -18,6 +18,7 @@ import time
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -119,6 +120,7 @@ def released_code(folder):
 
 def run(way, project, code, cores):
     """Run one way in a copy of the project, which is named after it."""
+    shutil.rmtree(project.with_name(way), ignore_errors=True)
     folder = shutil.copytree(project, project.with_name(way), copy_function=os.symlink)
     if way == "plain":
         recipe = plain_recipe(read_table(project / "libraries.tsv"), cores)
@@ -131,6 +133,14 @@ def run(way, project, code, cores):
         compileall.compile_dir(package, quiet=1)
     command = [sys.executable, "-m", "poolpy_cli", "run", "--cores", str(cores), "decode"]
     return measure(command, folder, "results", code)
+
+
+def run_in_turns(ways, project, code, cores, repeats):
+    """Each way's run of median wall time. They take turns, since a machine's speed drifts."""
+    usages = defaultdict(list)
+    for way in ways * repeats:
+        usages[way].append(run(way, project, code[way], cores))
+    return {way: sorted(runs, key=attrgetter("wall"))[repeats // 2] for way, runs in usages.items()}
 
 
 def measure(command, folder, output, code):
@@ -270,6 +280,7 @@ def main():
     parser.add_argument("--ways", nargs="+", choices=WAYS, default=WAYS)
     parser.add_argument("--pairs", type=int, default=433_000, help="in each simulated library")
     parser.add_argument("--cores", type=int, default=2)
+    parser.add_argument("--repeats", type=int, default=1, help="of each way; the median counts")
     parser.add_argument("--keep", type=Path, help="a new folder in which to leave the projects")
     options = parser.parse_args()
     makers = {
@@ -295,7 +306,7 @@ def main():
             folder.mkdir(parents=True)
             makers[case](folder / "project")
             ways = [way for way in code if case != "paper" or way in ("bowtie2", "minimap2")]
-            usages = {way: run(way, folder / "project", code[way], options.cores) for way in ways}
+            usages = run_in_turns(ways, folder / "project", code, options.cores, options.repeats)
             describe(usages)
             for requirement, is_met in requirements(folder, usages):
                 print(f"  {'met' if is_met else 'NOT MET'}: {requirement}")
