@@ -3,8 +3,7 @@ import shutil
 import pytest
 
 from poolpy_core import write_design
-from poolpy_seq.simulation.demo import write_demo
-from tests.workflow.running import ROOT, call, configure, install, run, tables
+from tests.workflow.running import ROOT, call, configure, install, run
 
 
 @pytest.fixture(scope="session")
@@ -44,15 +43,6 @@ def ecoli_run(real_data, paper_design, tmp_path_factory):
     )
     run(folder)
     return folder
-
-
-@pytest.fixture(scope="session")
-def demo_tables(tmp_path_factory):
-    """What the demo gives on this machine alone, for other ways of running it to match."""
-    folder = tmp_path_factory.mktemp("local")
-    write_demo(folder)
-    run(folder, "decode", "peaks")
-    return tables(folder)
 
 
 @pytest.fixture(scope="session")

@@ -15,7 +15,7 @@ from rattler import MatchSpec
 from poolpy_seq.engine.imports import imported_names, reached_from
 from poolpy_seq.simulation.demo import write_demo
 from tests.workflow import stand_in_conda
-from tests.workflow.running import POOLPY, ROOT, call, tables
+from tests.workflow.running import POOLPY, ROOT, call, run, tables
 
 PACKAGE_OF = {"yaml": "pyyaml", "python_calamine": "python-calamine", "isal": "xopen"}
 PACKAGE_OF["markupsafe"] = "jinja2"
@@ -111,11 +111,13 @@ def with_conda(bare_snakemake, repository, tmp_path_factory):
 
 
 @pytest.mark.conda
-def test_the_demo_needs_nothing_but_snakemake_and_conda(with_conda, demo_tables, tmp_path):
-    write_demo(tmp_path)
-    with_conda(tmp_path, "--use-conda")
-    assert tables(tmp_path) == demo_tables
-    assert (tmp_path / "results/report.html").stat().st_size > 10_000
+def test_the_demo_needs_nothing_but_snakemake_and_conda(with_conda, tmp_path):
+    write_demo(local := tmp_path / "local")
+    folder = shutil.copytree(local, tmp_path / "conda")
+    run(local, "decode", "peaks")
+    with_conda(folder, "--use-conda")
+    assert tables(folder) == tables(local)
+    assert (folder / "results/report.html").stat().st_size > 10_000
 
 
 @pytest.mark.conda

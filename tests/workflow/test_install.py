@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from tests.workflow.running import ROOT, call, install, read_tsv, tiny_project
+from tests.workflow.running import ROOT, call, configure, install, read_tsv, tiny_project
 
 pytestmark = pytest.mark.install
 
@@ -30,9 +30,12 @@ def venv(repository, tmp_path_factory):
 
 def test_from_a_wheel(venv, tmp_path):
     call([venv / "bin/poolpy", "init", "demo", "--example", "demo"], tmp_path)
-    call([venv / "bin/poolpy", "run"], tmp_path / "demo")
-    assert len(called_samples(tmp_path / "demo/results")) >= 9
-    assert (tmp_path / "demo/results/report.html").exists()
+    assert "write_report" in call([venv / "bin/poolpy", "run", "-n"], tmp_path / "demo")
+    folder = tiny_project(tmp_path / "project", form="reads")
+    configure(folder, analysis={})
+    call([venv / "bin/poolpy", "run"], folder)
+    assert called_samples(folder / "results") == set("abc")
+    assert (folder / "results/report.html").exists()
 
 
 def test_from_a_git_url(venv, repository, tmp_path):

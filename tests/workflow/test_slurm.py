@@ -4,8 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from poolpy_seq.simulation.demo import write_demo
-from tests.workflow.running import POOLPY, call, configure, tables, tiny_project
+from tests.workflow.running import POOLPY, call, configure, run, tables, tiny_project
 
 # The test cluster has no accounting database.
 FLAGS = ["--slurm-no-account", "--slurm-status-command", "squeue"]
@@ -19,12 +18,13 @@ pytestmark = [
 ]
 
 
-def test_the_demo_on_slurm_in_chunks_and_offline_gives_the_local_tables(demo_tables, tmp_path):
-    folder, record = tmp_path / "demo", tmp_path / "jobs.txt"
-    write_demo(folder)
-    configure(folder, align={"chunks": 2})
+def test_a_run_on_slurm_in_chunks_and_offline_gives_the_local_tables(tmp_path):
+    local, record = tiny_project(tmp_path / "local", form="reads"), tmp_path / "jobs.txt"
+    folder = shutil.copytree(local, tmp_path / "cluster")
+    run(local, "decode", "peaks")
+    configure(folder, align={"chunks": 2}, analysis={})
     call([CLUSTER, *RUN], folder, env={"SLURM_JOB_RECORD": str(record)})
-    assert tables(folder) == demo_tables
+    assert tables(folder) == tables(local)
     assert (folder / "results/report.html").exists()
     jobs = record.read_text().splitlines()
     assert len(jobs) > 6 * 2
