@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, listing
-from ..tables import Source, read_grid
+from ..tables import Source, read_table
 from .code import NO_POOL, Words
 from .draws import uniform
 from .methods.robust_peaks import roomier_codes
@@ -39,7 +39,7 @@ def read_families(source: Source) -> list[str] | None:
     list of str or None
         Each sample's family, which is empty if it has none. None if there is no such column.
     """
-    table = read_grid(source, SAMPLE_LABELS).with_header(SAMPLE_LABELS)
+    table = read_table(source, SAMPLE_LABELS)
     has_both = table.find(*SAMPLE_LABELS) is not None and table.find(*_LABELS) is not None
     return table.texts(*_LABELS) if has_both else None
 

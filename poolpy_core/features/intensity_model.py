@@ -242,7 +242,9 @@ def fit_intensities(
     for iteration in range(_ITERATIONS):
         prior = posterior.updated_prior(prior, features)
         model = model.refitted(posterior, combinations)
-        posterior = model.infer(prior, None if iteration in _SEARCHES else probable)
         if iteration in _SEARCHES:
+            posterior = model.infer(prior)
             probable = posterior.probable_sets()
+        else:
+            posterior = model.infer(prior, among=probable)
     return model, posterior

@@ -7,7 +7,7 @@ of shotgun stochastic search (Hans, Dobra and West 2007), without the random dra
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from typing import Protocol
 
 import numpy as np
@@ -38,16 +38,13 @@ class Sets:
     log_likelihoods: Floats
     #: How much further sources are likely to add to it, net of their prior. It keeps a set that
     #: explains part of an event in the beam.
-    headroom: Floats = field(default_factory=lambda: np.zeros(0))
-
-    def __post_init__(self) -> None:
-        if not len(self.headroom):
-            object.__setattr__(self, "headroom", np.zeros(len(self.events)))
+    headroom: Floats
 
     @classmethod
     def unfitted(cls, events: Indices, members: Indices, strengths: Floats | None = None) -> "Sets":
         starts = np.full(members.shape, np.nan) if strengths is None else strengths
-        return cls(events, members, starts, np.zeros(members.shape), np.zeros(len(events)))
+        log_likelihoods, headroom = np.zeros((2, len(events)))
+        return cls(events, members, starts, np.zeros(members.shape), log_likelihoods, headroom)
 
     @classmethod
     def join(cls, parts: Sequence["Sets"]) -> "Sets":

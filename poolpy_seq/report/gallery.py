@@ -48,11 +48,9 @@ def choose_events(run: Run, events: pd.DataFrame) -> Gallery:
     calls = run.calls[run.calls["flag"] == ""]
     has_partner = run.candidates.index.value_counts()[calls.index] > 1
     alone_first = calls.iloc[np.argsort(has_partner.to_numpy(), kind="stable")]
-    order = pd.Index(run.design.samples).get_indexer(alone_first["sample"])
-    ranks = alone_first.groupby("sample").cumcount().to_numpy()
     # Each sample's best, and then their next best until the gallery has a few.
-    shown = np.clip(sum(ranks == 0), _FEWEST_SHOWN, _MOST_SHOWN)
-    strongest = alone_first.index[np.lexsort((order, ranks))[:shown]]
+    shown = np.clip(calls["sample"].nunique(), _FEWEST_SHOWN, _MOST_SHOWN)
+    strongest = _in_turns(alone_first, run.design.samples).index[:shown]
     others = events[~events.index.isin(run.calls.index) & (events["status"] != "background")]
     unassigned = run.strength[others.index].groupby(others["status"]).idxmax()
     return Gallery(*(list(dict.fromkeys(group)) for group in (requested, strongest, unassigned)))
@@ -62,17 +60,22 @@ def choose_hits(run: Run, samples: Sequence[str]) -> list[Hit]:
     """The strongest calls of these samples, taking each one's best before anyone's second."""
     calls = run.calls[run.calls["sample"].isin(samples)]
     calls = calls.groupby("sample").head(_MOST_HITS_PER_SAMPLE)
-    order = pd.Index(samples).get_indexer(calls["sample"])
-    ranks = calls.groupby("sample").cumcount().to_numpy()
     room = min(_MOST_HITS, _MOST_HIT_CELLS // len(run.design.pools))
-    chosen = np.lexsort((order, ranks))[:room]
+    chosen = _in_turns(calls, samples).head(room)
+    order = pd.Index(samples).get_indexer(chosen["sample"])
     hits = []
-    for call in calls.iloc[chosen[np.argsort(order[chosen], kind="stable")]].itertuples():
+    for call in chosen.iloc[np.argsort(order, kind="stable")].itertuples():
         row, code = call.Index, run.codes([call.sample])[0]
         partners = run.codes(run.calls.loc[[row], "sample"]).any(axis=0) & ~code
         name, changes = run.event_labels[row], run.log_folds.loc[row].to_numpy()
         hits.append(Hit(call.sample, name, fold(call.strength), changes, code, partners))
     return hits
+
+
+def _in_turns(calls: pd.DataFrame, samples: Sequence[str]) -> pd.DataFrame:
+    """Each sample's first call, then each one's second, and so on."""
+    order = pd.Index(samples).get_indexer(calls["sample"])
+    return calls.iloc[np.lexsort((order, calls.groupby("sample").cumcount()))]
 
 
 def _find(request: str, run: Run, events: pd.DataFrame) -> list[int]:
